@@ -1,0 +1,1 @@
+"""What a circuit costs: logical, symbolic and physical resources, and the report."""

@@ -1,0 +1,1 @@
+"""What a circuit is: problems, plans, bloqs, gate lists and diagrams."""

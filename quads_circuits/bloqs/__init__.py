@@ -1,0 +1,1 @@
+"""Qualtran bloqs with gates all the way down."""

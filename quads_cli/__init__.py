@@ -1,0 +1,1 @@
+"""The `quads` command: options in, tables out."""

@@ -1,0 +1,1 @@
+"""What a circuit does: simulators, verification, samplers, optimisers and studies."""
