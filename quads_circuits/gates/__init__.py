@@ -1,0 +1,1 @@
+"""The flat gate list, its counts, and the formats made from it."""

@@ -1,0 +1,128 @@
+"""A bloq's decomposition as a plain list of steps on numbered qubits."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from enum import IntEnum
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from attrs import frozen
+
+if TYPE_CHECKING:
+    from quads_circuits.bloqs.wiring import WiredBloq
+
+Qubits: TypeAlias = Sequence[int]
+"""A register, least significant qubit first."""
+Registers: TypeAlias = Mapping[str, Qubits]
+
+
+class Op(IntEnum):
+    """The elementary operations. Controls come before targets."""
+
+    X = 0
+    Z = 1
+    H = 2
+    S = 3
+    SDG = 4
+    T = 5
+    TDG = 6
+    CX = 7
+    CZ = 8
+    SWAP = 9
+    CCX = 10
+    CSWAP = 11
+    RY = 12
+    RZ = 13
+    P = 14
+    # Only in flat gate lists. The conditional gates read the latest measurement.
+    MEASURE = 15
+    RESET = 16
+    IF_Z = 17
+    IF_CZ = 18
+    # Only in netlists, where qubits come and go. The last operand is the one that does.
+    AND = 19
+    UNAND = 20
+    ALLOCATE = 21
+    FREE = 22
+
+
+ROTATIONS = (Op.RY, Op.RZ, Op.P)
+TOFFOLIS = (Op.AND, Op.CCX, Op.CSWAP)
+BIRTHS = (Op.AND, Op.ALLOCATE)
+DEATHS = (Op.UNAND, Op.FREE)
+
+_OPPOSITES = ((Op.S, Op.SDG), (Op.T, Op.TDG), (Op.AND, Op.UNAND), (Op.ALLOCATE, Op.FREE))
+_INVERSE = dict(_OPPOSITES) | {back: forth for forth, back in _OPPOSITES}
+
+
+class Gate(NamedTuple):
+    """An elementary operation. A rotation has an angle, and the error allowed to its synthesis."""
+
+    op: Op
+    qubits: tuple[int, ...]
+    angle: float = 0.0
+    precision: float = 0.0
+
+    def inverse(self) -> Gate:
+        return Gate(_INVERSE.get(self.op, self.op), self.qubits, 0.0 - self.angle, self.precision)
+
+
+class Erasure(NamedTuple):
+    """Measure away a qubit that holds the XOR of `terms`, each a product of one or two qubits."""
+
+    target: int
+    terms: tuple[tuple[int, ...], ...]
+
+    def inverse(self) -> Gate:
+        raise TypeError("An erasure cannot be replayed backwards; it belongs in `unwire`.")
+
+
+class Call(NamedTuple):
+    """A sub-bloq, with the qubits of its registers on the way in and on the way out."""
+
+    bloq: WiredBloq
+    left: Registers
+    right: Registers
+
+    def inverse(self) -> Call:
+        return Call(self.bloq.adjoint(), self.right, self.left)
+
+
+Step: TypeAlias = Gate | Erasure | Call
+
+
+def qubits_in(registers: Registers) -> list[int]:
+    """The qubits of all the registers, in order."""
+    return [qubit for register in registers.values() for qubit in register]
+
+
+@frozen(eq=False, slots=False)
+class Netlist:
+    """One level of a circuit: its registers going in, its steps, and its registers coming out."""
+
+    left: Registers
+    steps: tuple[Step, ...]
+    right: Registers
+
+    @cached_property
+    def callees(self) -> Counter[WiredBloq]:
+        """How often each sub-bloq is called."""
+        return Counter(step.bloq for step in self.steps if isinstance(step, Call))
+
+    @cached_property
+    def width(self) -> int:
+        """The most qubits that are live at once, those of running sub-bloqs included."""
+        live = peak = len(qubits_in(self.left))
+        for step in self.steps:
+            if isinstance(step, Gate):
+                live += (step.op in BIRTHS) - (step.op in DEATHS)
+            elif isinstance(step, Erasure):
+                live -= 1
+            else:
+                live -= sum(map(len, step.left.values()))
+                peak = max(peak, live + step.bloq.netlist.width)
+                live += sum(map(len, step.right.values()))
+            peak = max(peak, live)
+        return peak

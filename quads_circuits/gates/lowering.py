@@ -1,0 +1,125 @@
+"""From a bloq to its flat gate list. Each distinct bloq is lowered once, then relabelled."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from quads_circuits.bloqs.netlist import (
+    BIRTHS,
+    DEATHS,
+    ROTATIONS,
+    Call,
+    Erasure,
+    Gate,
+    Op,
+    qubits_in,
+)
+from quads_circuits.bloqs.wiring import WiredBloq
+from quads_circuits.errors import InputError
+from quads_circuits.gates.gate_list import UNUSED, GateList
+from quads_circuits.gates.tally import tally
+
+MAX_GATES = 50_000_000
+
+Row = tuple[int, int, int, int]
+
+
+def lower(bloq: WiredBloq) -> GateList:
+    """Every gate of the bloq. Its registers come first among the qubits, in order."""
+    size = tally(bloq).gates
+    if size > MAX_GATES:
+        raise InputError(
+            f"The circuit has {size:,} gates, and at most {MAX_GATES:,} can be listed. "
+            "Use fewer iterations, coordinates or bits."
+        )
+    return _lower(bloq, {})
+
+
+class _Slots:
+    """Gives each live qubit of a netlist the lowest place that is free."""
+
+    def __init__(self, first: list[int], width: int) -> None:
+        self.of = {qubit: slot for slot, qubit in enumerate(first)}
+        self._free = list(range(len(first), width))
+
+    def borrow(self) -> int:
+        return heapq.heappop(self._free)
+
+    def give_back(self, slot: int) -> None:
+        heapq.heappush(self._free, slot)
+
+
+def _lower(bloq: WiredBloq, done: dict[WiredBloq, GateList]) -> GateList:
+    if bloq in done:
+        return done[bloq]
+    netlist = bloq.netlist
+    slots = _Slots(qubits_in(netlist.left), netlist.width)
+    left = {name: [slots.of[q] for q in qubits] for name, qubits in netlist.left.items()}
+    blocks = []
+    rows: list[Row] = []
+    angles: list[float] = []
+    for step in netlist.steps:
+        if isinstance(step, Call):
+            inner = _lower(step.bloq, done)
+            blocks += [_as_array(rows), _place(inner, step, slots)]
+            angles += inner.angles.tolist()
+            rows = []
+        else:
+            rows += _rows(step, slots)
+            if isinstance(step, Gate) and step.op in ROTATIONS:
+                angles.append(step.angle)
+    right = {name: [slots.of[q] for q in qubits] for name, qubits in netlist.right.items()}
+    flat = np.concatenate([*blocks, _as_array(rows)])
+    done[bloq] = GateList(flat, np.array(angles, dtype=float), netlist.width, left, right)
+    return done[bloq]
+
+
+def _as_array(rows: list[Row]) -> np.ndarray:
+    return np.array(rows, dtype=np.int32).reshape(-1, 4)
+
+
+def _place(inner: GateList, call: Call, slots: _Slots) -> np.ndarray:
+    """The rows of a sub-bloq, moved onto the caller's qubits."""
+    places = [slots.of.pop(qubit) for qubit in qubits_in(call.left)]
+    places += [slots.borrow() for _ in range(inner.qubits - len(places))]
+    outputs = qubits_in(inner.right)
+    slots.of.update(zip(qubits_in(call.right), (places[q] for q in outputs), strict=True))
+    for qubit in set(range(inner.qubits)).difference(outputs):
+        slots.give_back(places[qubit])
+    rows = inner.rows.copy()
+    rows[:, 1:] = np.array([*places, UNUSED], dtype=np.int32)[rows[:, 1:]]
+    return rows
+
+
+def _rows(step: Gate | Erasure, slots: _Slots) -> Iterator[Row]:
+    if isinstance(step, Erasure):
+        yield from _erase(step, slots)
+        return
+    op, qubits = step.op, step.qubits
+    if op is Op.UNAND:
+        yield from _erase(Erasure(qubits[2], (qubits[:2],)), slots)
+    elif op in DEATHS:
+        slots.give_back(slots.of.pop(qubits[0]))
+    else:
+        if op in BIRTHS:
+            slots.of[qubits[-1]] = slots.borrow()
+        if op is not Op.ALLOCATE:
+            yield _row(Op.CCX if op is Op.AND else op, qubits, slots)
+
+
+def _erase(erasure: Erasure, slots: _Slots) -> Iterator[Row]:
+    target = (erasure.target,)
+    yield _row(Op.H, target, slots)
+    yield _row(Op.MEASURE, target, slots)
+    for term in erasure.terms:
+        yield _row(Op.IF_CZ if len(term) == 2 else Op.IF_Z, term, slots)
+    yield _row(Op.RESET, target, slots)
+    slots.give_back(slots.of.pop(erasure.target))
+
+
+def _row(op: Op, qubits: tuple[int, ...], slots: _Slots) -> Row:
+    a, b, c, *_ = *[slots.of[qubit] for qubit in qubits], UNUSED, UNUSED
+    return op, a, b, c
