@@ -1,0 +1,58 @@
+"""The box that the coordinates range over."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from quads_circuits.errors import InputError
+from quads_circuits.problem.formula import interpret
+from quads_circuits.problem.syntax import parse
+
+Domain: TypeAlias = tuple[tuple[float, float], ...]
+DomainLike: TypeAlias = str | Sequence[float] | Sequence[Sequence[float]]
+
+MAX_MAGNITUDE = 1e100
+_FORM = "Give it as LO:HI, or as LO:HI,LO:HI,… with one range for each coordinate."
+
+
+def read_domain(domain: DomainLike) -> Domain:
+    """The ranges in `"-2:2,0:pi"`, in one pair (lo, hi), or in a list of pairs."""
+    try:
+        ends = _read_text(domain) if isinstance(domain, str) else domain
+        pairs = np.atleast_2d(np.array(ends, dtype=np.float64))
+        ranges = tuple((float(low), float(high)) for low, high in pairs)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"Cannot read the domain {domain!r}. {_FORM}") from error
+    for low, high in ranges:
+        if not (math.isfinite(low) and math.isfinite(high)):
+            raise InputError(f"The domain {low:g}:{high:g} must be finite, not NaN or infinite.")
+        if low >= high:
+            raise InputError(f"The domain {low:g}:{high:g} is empty. LO must be below HI.")
+        if max(-low, high) > MAX_MAGNITUDE or high - low < 1 / MAX_MAGNITUDE:
+            raise InputError(
+                f"The domain {low:g}:{high:g} is out of scale. Its ends must lie within "
+                f"±{MAX_MAGNITUDE:g}, at least {1 / MAX_MAGNITUDE:g} apart."
+            )
+    return ranges
+
+
+def per_coordinate(ranges: Domain, dim: int) -> Domain:
+    """One range for each coordinate."""
+    if len(ranges) not in (1, dim):
+        raise InputError(f"The domain has {len(ranges)} ranges for {dim} coordinates. {_FORM}")
+    return ranges * (dim // len(ranges))
+
+
+def _read_text(text: str) -> list[list[float]]:
+    return [[_read_end(end) for end in pair.split(":")] for pair in text.split(",")]
+
+
+def _read_end(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return float(interpret(text, parse(text), 1).expression)

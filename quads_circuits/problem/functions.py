@@ -1,0 +1,34 @@
+"""The nine test functions, as formulas like any other."""
+
+from __future__ import annotations
+
+import math
+from types import MappingProxyType
+from typing import NamedTuple
+
+
+class NamedFunction(NamedTuple):
+    """A formula, the domain of each coordinate, and each coordinate's value at the optimum."""
+
+    formula: str
+    domain: tuple[float, float]
+    optimum: float
+
+
+FUNCTIONS = MappingProxyType(
+    {
+        "rastrigin": NamedFunction("sum(x**2 - 10*cos(2*pi*x))", (-5.12, 5.12), 0),
+        "ackley": NamedFunction(
+            "-20*exp(-0.2*sqrt(mean(x**2))) - exp(mean(cos(2*pi*x)))", (-4, 4), 0
+        ),
+        "styblinski_tang": NamedFunction("sum(x**4 - 16*x**2 + 5*x)/2", (-5, 5), -2.903534),
+        "schwefel": NamedFunction("sum(x*sin(sqrt(abs(x))))", (-500, 500), -420.9687),
+        "griewank": NamedFunction("sum(x**2)/4000 - prod(cos(x/sqrt(i + 1)))", (-512, 512), 0),
+        "alpine01": NamedFunction("sum(abs(x*sin(x) + 0.1*x))", (-10, 10), 0),
+        "alpine02": NamedFunction("-prod(sqrt(x)*sin(x))", (0, 10), 7.917),
+        "deflected_corrugated_spring": NamedFunction(
+            "0.1*(sum((x - 5)**2) - D*cos(5*sqrt(sum((x - 5)**2))))", (0, 10), 5
+        ),
+        "wavy": NamedFunction("-sum(cos(10*x)*exp(-x**2/2))", (-math.pi, math.pi), 0),
+    }
+)

@@ -1,0 +1,166 @@
+"""A function to minimise, on a box cut into a grid."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+import sympy
+from attrs import field, frozen
+from numpy.typing import ArrayLike
+
+from quads_circuits.errors import InputError, check_count, suggestion
+from quads_circuits.problem.axis import Axis
+from quads_circuits.problem.definedness import check_condition, describe_place
+from quads_circuits.problem.domain import Domain, DomainLike, per_coordinate, read_domain
+from quads_circuits.problem.extrema import independent_parts, lowest, renumbered
+from quads_circuits.problem.formula import dimension_needed, interpret
+from quads_circuits.problem.functions import FUNCTIONS
+from quads_circuits.problem.symbolic import coordinates_in, exact
+from quads_circuits.problem.syntax import parse
+from quads_circuits.problem.tape import Floats, Tape, tape_of
+
+MAX_DIM = 512
+MAX_BITS = 40
+MAX_VALUE = 1e250
+
+
+@frozen(slots=False)
+class Problem:
+    """f on a grid: register k_i of `bits` bits stands for x_i = lo + (hi − lo)·k_i/2^bits.
+
+    Make one with `Problem.create`.
+    """
+
+    name: str | None
+    """The test function's name, or None for a user's formula."""
+    formula: str
+    bits: int
+    domain: Domain
+    expression: sympy.Expr = field(eq=False, repr=False)
+
+    @classmethod
+    def create(
+        cls,
+        function: str,
+        dim: int | None = None,
+        bits: int = 8,
+        domain: DomainLike | None = None,
+    ) -> Problem:
+        """One of the nine functions by name, or a formula, which needs a `domain`.
+
+        `domain` is (lo, hi), one such pair for each coordinate, or text such as `"-2:2,0:pi"`.
+        """
+        check_count("The number of bits", bits, 1, MAX_BITS)
+        name = _known_name(function)
+        formula = FUNCTIONS[name].formula if name else function
+        tree = parse(formula)
+        if domain is None and not name:
+            raise InputError("A formula needs a domain. Give one, as in --domain=-2:2.")
+        ranges = read_domain(FUNCTIONS[str(name)].domain if domain is None else domain)
+        if dim is None:
+            dim = dimension_needed(formula, tree)
+        check_count("The dimension", dim, 1, MAX_DIM)
+        expression, conditions = interpret(formula, tree, int(dim))
+        problem = cls(name, formula, int(bits), per_coordinate(ranges, int(dim)), expression)
+        for condition in conditions:
+            check_condition(condition, problem.axes)
+        return problem
+
+    @property
+    def dim(self) -> int:
+        return len(self.domain)
+
+    @property
+    def label(self) -> str:
+        """The name, or else the formula."""
+        return self.name or self.formula
+
+    @property
+    def optimum(self) -> tuple[float, ...] | None:
+        """A test function's minimiser, if the box holds it and lies within the function's own."""
+        if self.name is None:
+            return None
+        _, (least, most), optimum = FUNCTIONS[self.name]
+        known = all(least <= low <= optimum <= high <= most for low, high in self.domain)
+        return (float(optimum),) * self.dim if known else None
+
+    @cached_property
+    def axes(self) -> tuple[Axis, ...]:
+        """Each coordinate's grid."""
+        points = 1 << self.bits
+        ends = [(exact(low), exact(high)) for low, high in self.domain]
+        return tuple(Axis(low, (high - low) / points, 0, points - 1) for low, high in ends)
+
+    def axis(self, i: int, k: ArrayLike) -> Floats:
+        """The values of coordinate i at register contents k."""
+        return self.axes[i].at(k)
+
+    def __call__(self, x: ArrayLike) -> Floats:
+        """f at points x[..., i]."""
+        return self.evaluate(*np.moveaxis(np.asarray(x, dtype=np.float64), -1, 0))
+
+    def evaluate(self, *columns: ArrayLike) -> Floats:
+        """f from one array for each coordinate. The arrays broadcast."""
+        if len(columns) != self.dim:
+            raise InputError(f"f takes {self.dim} coordinates, not {len(columns)}.")
+        values = self._tape([np.asarray(column, dtype=np.float64) for column in columns])
+        if len(self._tape.coordinates) == self.dim:
+            return values
+        return values + np.zeros(np.broadcast_shapes(*{np.shape(column) for column in columns}))
+
+    def on_grid(self, *indices: ArrayLike) -> Floats:
+        """f from one array of register contents for each coordinate."""
+        return self.evaluate(*(axis.at(k) for axis, k in zip(self.axes, indices, strict=True)))
+
+    @cached_property
+    def value_range(self) -> tuple[float, float]:
+        """The least and greatest f found on the grid. Both are attained."""
+        ends = lowest(self.expression, self.axes), lowest(-self.expression, self.axes)
+        for end in ends:
+            if not math.fabs(end.value) <= MAX_VALUE:
+                raise InputError(
+                    f"{self.label} is undefined or beyond ±{MAX_VALUE:g} at "
+                    f"{describe_place(end.place, self.axes) or 'every point'}. "
+                    "Narrow the domain, or rescale the formula."
+                )
+        return ends[0].value, 0.0 - ends[1].value
+
+    @property
+    def default_threshold(self) -> float:
+        """A tenth of the way up f's range."""
+        low, high = self.value_range
+        return low + (high - low) / 10
+
+    def separable_terms(self) -> list[Callable[[ArrayLike], Floats]] | None:
+        """One function for each coordinate, which add up to f; None if f is no such sum."""
+        constant, parts = independent_parts(self.expression)
+        terms = [constant] + [sympy.Integer(0)] * (self.dim - 1)
+        for part in parts:
+            first, *others = coordinates_in(part)
+            if others:
+                return None
+            terms[first] += renumbered(part)
+        return [partial(_evaluate_term, term) for term in terms]
+
+    @cached_property
+    def _tape(self) -> Tape:
+        return tape_of(self.expression)
+
+
+def _evaluate_term(term: sympy.Expr, x: ArrayLike) -> Floats:
+    return tape_of(term)([np.asarray(x, dtype=np.float64)]) + np.zeros(np.shape(x))
+
+
+def _known_name(function: str) -> str | None:
+    """The test function that is meant, or None for a formula. A mere word must be a name."""
+    name = re.sub(r"[-_\s]+", "_", function.strip().lower())
+    for known in FUNCTIONS:
+        if name.replace("_", "") == known.replace("_", ""):
+            return known
+    if re.fullmatch(r"[a-z]{3}\w*", name):
+        raise InputError(f"Unknown function '{function}'. {suggestion(name, FUNCTIONS)}")
+    return None

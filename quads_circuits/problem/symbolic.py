@@ -1,0 +1,45 @@
+"""Building SymPy expressions that stay real, small and within the formula language."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from sympy import Expr
+
+
+def coordinate(index: int) -> sympy.Symbol:
+    """The symbol x0, x1, …"""
+    return sympy.Symbol(f"x{index}", real=True)
+
+
+def coordinates_in(expression: Expr) -> list[int]:
+    """The subscripts of the coordinates that occur, in rising order."""
+    return sorted(int(symbol.name[1:]) for symbol in expression.free_symbols)
+
+
+def apply(function: Any, *arguments: Expr) -> Expr:
+    """function(*arguments), less those of SymPy's rewrites that are slow or go complex."""
+    if function in (sympy.Min, sympy.Max):
+        return function(*arguments, evaluate=all(argument.is_number for argument in arguments))
+    if function is sympy.Abs and not arguments[0].is_real:
+        return function(*arguments, evaluate=arguments[0].is_number)
+    result = function(*arguments)
+    return function(*arguments, evaluate=False) if result.has(sympy.cot) else result
+
+
+def substitute(expression: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
+    """The expression with whole subexpressions replaced."""
+    if expression in replacements:
+        return replacements[expression]
+    arguments = tuple(substitute(argument, replacements) for argument in expression.args)
+    return expression if arguments == expression.args else apply(expression.func, *arguments)
+
+
+def exact(number: Expr | float) -> Fraction:
+    """A rational as it is, and any other number as the shortest decimal of its float64."""
+    if isinstance(number, sympy.Rational):
+        return Fraction(int(number.p), int(number.q))
+    return Fraction(repr(float(number)))

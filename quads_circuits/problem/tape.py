@@ -1,0 +1,119 @@
+"""A SymPy expression as a list of steps, evaluated on NumPy arrays or on intervals."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache, reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+from sympy import Expr
+
+from quads_circuits.errors import InputError
+from quads_circuits.problem import intervals
+from quads_circuits.problem.intervals import Enclosure
+from quads_circuits.problem.symbolic import coordinates_in
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if isinstance(exponent, float) and exponent.is_integer():
+        return np.asarray(base) ** exponent
+    # A problem's roots are known to be defined, so a negative here is a rounded zero.
+    return np.maximum(base, 0.0) ** exponent
+
+
+# Each function, on floats and on intervals. Those of two operands are folded over more.
+_RULES: dict[Any, tuple[Callable[..., Any], Callable[..., Enclosure]]] = {
+    sympy.Add: (operator.add, intervals.add),
+    sympy.Mul: (operator.mul, intervals.multiply),
+    sympy.Pow: (_power, intervals.power),
+    sympy.Min: (np.minimum, intervals.minimum),
+    sympy.Max: (np.maximum, intervals.maximum),
+    sympy.sin: (np.sin, intervals.sin),
+    sympy.cos: (np.cos, intervals.cos),
+    sympy.tan: (np.tan, intervals.tan),
+    sympy.exp: (np.exp, intervals.exp),
+    sympy.log: (np.log, intervals.log),
+    sympy.Abs: (np.abs, intervals.absolute),
+    sympy.tanh: (np.tanh, intervals.tanh),
+    sympy.atan: (np.arctan, intervals.atan),
+}
+
+
+class Tape:
+    """Evaluates an expression in the coordinates, each distinct subexpression once."""
+
+    def __init__(self, expression: Expr) -> None:
+        self.expression = expression
+        self.coordinates = coordinates_in(expression)
+        self._places: dict[Expr, int] = {}
+        self._start: list[float | None] = []
+        self._inputs: list[tuple[int, int]] = []
+        self._steps: list[tuple[int, Any, list[int]]] = []
+        self._result = self._place(expression)
+
+    def __call__(self, columns: Sequence[Any] | Mapping[int, Any]) -> Floats:
+        """The values, from one array for each coordinate by subscript. The arrays broadcast."""
+        return np.asarray(self._run(columns, 0), dtype=np.float64)
+
+    def enclose(self, columns: Sequence[Enclosure] | Mapping[int, Enclosure]) -> Enclosure:
+        """Bounds that hold over whole cells, from each coordinate's interval."""
+        return self._run(columns, 1)
+
+    def _run(self, columns: Any, rule: int) -> Any:
+        values: list[Any] = self._start.copy()
+        for place, index in self._inputs:
+            values[place] = columns[index]
+        with np.errstate(all="ignore"):
+            for place, rules, operands in self._steps:
+                arguments = [values[operand] for operand in operands]
+                function = rules[rule]
+                values[place] = (
+                    reduce(function, arguments) if arguments[1:] else function(*arguments)
+                )
+        return values[self._result]
+
+    def _place(self, expression: Expr) -> int:
+        if expression not in self._places:
+            constant = _real(expression) if expression.is_number else None
+            operands = [self._place(arg) for arg in _operands(expression) if constant is None]
+            place = self._places[expression] = len(self._start)
+            self._start.append(constant)
+            if expression.is_Symbol:
+                self._inputs.append((place, *coordinates_in(expression)))
+            elif operands:
+                self._steps.append((place, _rules(expression), operands))
+        return self._places[expression]
+
+
+@lru_cache(maxsize=2048)
+def tape_of(expression: Expr) -> Tape:
+    return Tape(expression)
+
+
+def _operands(expression: Expr) -> list[Expr]:
+    """The arguments, constants last where order is free, so that a fold begins with an array."""
+    if expression.is_Pow:
+        return list(expression.args)
+    return sorted(expression.args, key=lambda argument: bool(argument.is_number))
+
+
+def _real(number: Expr) -> float:
+    value = complex(number)
+    if value.imag or not math.isfinite(value.real):
+        raise InputError(
+            f"The formula holds {sympy.N(number, 3)}, which is not a finite real number."
+        )
+    return value.real
+
+
+def _rules(expression: Expr) -> Any:
+    if expression.func not in _RULES:
+        raise InputError(f"Part of the formula reduces to {expression}. Write it another way.")
+    return _RULES[expression.func]

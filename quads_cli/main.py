@@ -1,0 +1,71 @@
+"""The `quads` command: its subcommands, and how it ends."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from quads_circuits.errors import InputError, QuadsWarning
+from quads_cli.arguments import FormulaCommand, expand_option_groups
+
+COMMANDS = ("estimate",)
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"quads-circuits {version('quads-circuits')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _quads(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Checked circuits and fault-tolerant costs for quantum adaptive distribution search."""
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    typer.echo(f"Warning: {message}", err=True)
+
+
+def _politely(command: Callable[..., None]) -> Callable[..., None]:
+    """Bad input becomes one message and exit 2; a warning becomes one line."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", QuadsWarning)
+            warnings.showwarning = _show_warning
+            try:
+                command(**arguments)
+            except InputError as error:
+                typer.echo(f"Error: {error}", err=True)
+                raise typer.Exit(2) from None
+
+    return run
+
+
+for _name in COMMANDS:
+    _command = expand_option_groups(importlib.import_module(f"quads_cli.{_name}").command)
+    app.command(_name, cls=FormulaCommand)(_politely(_command))
+
+
+def main() -> None:
+    app(prog_name="quads")

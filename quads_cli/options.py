@@ -1,0 +1,123 @@
+"""The option groups that commands share. A command takes a group as one parameter."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from quads_circuits.errors import InputError
+
+if TYPE_CHECKING:
+    from quads_circuits.circuits import Circuits
+    from quads_circuits.problem import Problem
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
+Part = Annotated[
+    Literal["oracle", "preparation", "reflection", "iterate", "search"],
+    Option(help="Which circuit; search is the preparation and then the iterates."),
+]
+Function = Annotated[str, Argument(help="One of the nine test functions, or a formula.")]
+Domain = Annotated[
+    str | None,
+    Option(
+        metavar="LO:HI[,LO:HI…]",
+        help="The range of all coordinates, or of each. A formula needs one.",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class ProblemOptions:
+    """What is minimised, and on which grid."""
+
+    function: Function
+    dim: Annotated[
+        int | None, Option(help="Coordinates.", show_default="3, or what the subscripts need")
+    ] = None
+    bits: Annotated[int, Option(help="Bits for each coordinate.")] = 8
+    domain: Domain = None
+
+    def create(self) -> Problem:
+        from quads_circuits.problem import Problem
+
+        return Problem.create(self.function, self.dim, self.bits, self.domain)
+
+
+@dataclass(frozen=True)
+class CompilerOptions:
+    """How precisely, and towards which goal, circuits are compiled."""
+
+    tol: Annotated[float | None, Option(help="Absolute bound on the oracle's error in f.")] = None
+    rel_tol: Annotated[
+        float | None,
+        Option(help="That bound as a share of f's range.", show_default="2^-(bits+4)"),
+    ] = None
+    evaluation: Annotated[
+        Literal["auto", "lookup", "arithmetic"],
+        Option(help="How pieces of f are computed; arithmetic never tabulates a coordinate."),
+    ] = "auto"
+    minimize: Annotated[Literal["toffoli", "qubits"], Option(help="What to spare.")] = "toffoli"
+    infidelity: Annotated[float, Option(help="Infidelity allowed to the Gaussian.")] = 1e-3
+    rotations: Annotated[
+        Literal["gradient", "direct"],
+        Option(help="Rotate by adding into a phase gradient, or by synthesised Ry gates."),
+    ] = "gradient"
+
+    def keywords(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class StateOptions:
+    """The threshold and the distribution of one generation."""
+
+    threshold: Annotated[
+        float | None, Option(help="Mark f below this.", show_default="a tenth up f's range")
+    ] = None
+    mean: Annotated[
+        str | None,
+        Option(metavar="M[,M…]", help="The Gaussian's mean in the unit cube.", show_default="0.47"),
+    ] = None
+    sigma: Annotated[
+        str | None, Option(metavar="S[,S…]", help="Independent widths in the unit cube.")
+    ] = None
+    cov: Annotated[
+        str | None,
+        Option(
+            metavar="MATRIX",
+            help="The covariance: inline JSON, or a .csv, .json or .npy file.",
+            show_default="width 1/8, correlations 0.3",
+        ),
+    ] = None
+    uniform: Annotated[
+        bool, Option("--uniform", help="Start from the uniform state, as GAS does.")
+    ] = False
+
+    def keywords(self) -> dict[str, Any]:
+        from quads_circuits.problem.matrices import read_matrix
+
+        return {
+            "threshold": self.threshold,
+            "mean": _numbers("--mean", self.mean),
+            "sigma": _numbers("--sigma", self.sigma),
+            "cov": None if self.cov is None else read_matrix(self.cov),
+            "uniform": self.uniform,
+        }
+
+
+def compiled(problem: ProblemOptions, state: StateOptions, compiler: CompilerOptions) -> Circuits:
+    """The circuits that the three groups describe."""
+    from quads_circuits.circuits import compile_circuits
+
+    return compile_circuits(problem.create(), **state.keywords(), **compiler.keywords())
+
+
+def _numbers(option: str, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    try:
+        return [float(word) for word in text.replace("−", "-").split(",")]
+    except ValueError:
+        raise InputError(f"{option} takes numbers separated by commas, not '{text}'.") from None

@@ -1,0 +1,80 @@
+"""Results on standard output, progress on standard error."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from quads_circuits.records import to_json
+
+_SECONDS_BETWEEN_LINES = 5
+
+
+def print_json(record: Mapping[str, Any]) -> None:
+    typer.echo(to_json(record))
+
+
+def print_fields(fields: Mapping[str, Any], title: str | None = None) -> None:
+    """Names and values, one pair to a line."""
+    print_table(None, fields.items(), title)
+
+
+def print_table(
+    header: Sequence[str] | None, rows: Iterable[Sequence[Any]], title: str | None = None
+) -> None:
+    """A table whose cells are plain text. Under a header, all but the first column align right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    cells = [[format_cell(value) for value in row] for row in rows]
+    table = Table(box=box.SIMPLE_HEAD, show_header=bool(header), show_edge=False, pad_edge=False)
+    for place, name in enumerate(header or ["", ""]):
+        table.add_column(name, justify="right" if header and place else "left", overflow="fold")
+    for row in cells:
+        table.add_row(*row)
+    # In a pipe there is no width to respect, and a folded number would be misread.
+    width = None if sys.stdout.isatty() else 1000
+    console = Console(markup=False, emoji=False, highlight=False, width=width)
+    with console.capture() as capture:
+        if title:
+            console.print(title, style="bold")
+        console.print(table)
+    typer.echo("".join(f"{line.rstrip()}\n" for line in capture.get().splitlines()))
+
+
+def format_cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(format_cell, value))}]"
+    return "–" if value is None else str(value)
+
+
+@contextmanager
+def progress(description: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function to call with (done, total): a bar on a terminal, else a line at times."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(description, total=None)
+        last_line = bar.get_time()
+
+        def advance(done: int, total: int) -> None:
+            nonlocal last_line
+            bar.update(task, completed=done, total=total)
+            if bar.disable and bar.get_time() - last_line > _SECONDS_BETWEEN_LINES:
+                last_line = bar.get_time()
+                typer.echo(f"{description}: {done:,} of {total:,}", err=True)
+
+        yield advance
