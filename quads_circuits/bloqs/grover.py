@@ -177,3 +177,21 @@ class Search(WiredBloq):
 
     def __str__(self) -> str:
         return f"search, {self.iterations} iterates"
+
+
+@frozen(cache_hash=True)
+class InSequence(WiredBloq):
+    """Bloqs one after another, on the last one's registers."""
+
+    parts: tuple[WiredBloq, ...]
+
+    @property
+    def ports(self) -> dict[str, int]:
+        return self.parts[-1].ports
+
+    def wire(self, w: Wiring, **registers: Qubits) -> None:
+        for part in self.parts:
+            _apply(w, part, registers)
+
+    def __str__(self) -> str:
+        return ", then ".join(map(str, self.parts))

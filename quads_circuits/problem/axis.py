@@ -51,3 +51,6 @@ class Axis:
     def _pivot(self) -> tuple[int, float]:
         pivot = min(max(round(-self.offset / self.step), self.first), self.last)
         return pivot, float(self.exactly(pivot))
+
+    def __str__(self) -> str:
+        return f"{float(self.offset):.4g} + {float(self.step):.3g}k".replace("-", "−")

@@ -1,0 +1,91 @@
+"""Fixed-point arithmetic: sums, constant products, squares and products; mirroring; shifting."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from attrs import frozen
+
+from quads_circuits.bloqs.adders import Add
+from quads_circuits.bloqs.netlist import Qubits, Registers
+from quads_circuits.bloqs.wiring import WiredBloq, Wiring
+from quads_circuits.planning.operations.arithmetic import Addition, Mirror, ShiftLeft
+
+
+def add_rows(
+    w: Wiring, additions: Sequence[Addition], operands: Sequence[Qubits], total: Qubits, keep: bool
+) -> None:
+    """Add each row into the total, complemented as the row says for just that long."""
+    for row, top in additions:
+        addend = operands[row.operand][row.low : row.low + row.bits]
+        with w.record() as complementing:
+            if row.invert:
+                w.x(*addend)
+            if row.control:
+                w.cx(operands[row.control[0]][row.control[1]], *addend)
+        if top is None:
+            for source, target in zip(addend, total[row.shift :], strict=False):
+                w.cx(source, target)
+        else:
+            w.call(Add(row.bits, top - row.shift, keep), a=addend, b=total[row.shift : top])
+        w.undo(complementing)
+
+
+@frozen
+class Fold(WiredBloq):
+    """|x⟩|side⟩ → |x⟩|1⟩ or |¬x⟩|0⟩. With a carry, ¬x + 1, which may spill into `top`."""
+
+    mirror: Mirror
+
+    @property
+    def ports(self) -> dict[str, int]:
+        return {"x": self.mirror.bits, "side": 1}
+
+    def wire(self, w: Wiring, x: Qubits, side: Qubits) -> Registers:
+        top = w.allocate(self.mirror.carry)
+        with w.flipped(side):
+            w.cx(side[0], *x)
+            if top:
+                w.call(Add(1, len(x) + 1, self.mirror.keep), a=side, b=[*x, *top])
+        return {"top": top}
+
+    def __str__(self) -> str:
+        return "fold"
+
+
+@frozen
+class Shift(WiredBloq):
+    """|x⟩|amount⟩ → |x⟩|amount⟩|top bits of x·2^amount⟩: one AND for each bit of each stage."""
+
+    shift: ShiftLeft
+
+    @property
+    def ports(self) -> dict[str, int]:
+        return {"x": self.shift.bits, "amount": self.shift.amount_bits}
+
+    def wire(self, w: Wiring, x: Qubits, amount: Qubits) -> Registers:
+        top_first = list(reversed(x))
+        with w.record() as shifting:
+            for place, bits in self.shift.stages:
+                distance = 1 << place
+                top_first = [
+                    _choose(w, amount[place], top_first[i], top_first[i + distance :][:1])
+                    for i in range(bits)
+                ]
+        result = top_first[::-1]
+        if not self.shift.keep:
+            result = w.copy(result)
+            w.undo(shifting)
+        return {"y": result}
+
+    def __str__(self) -> str:
+        return "shift"
+
+
+def _choose(w: Wiring, control: int, if_clear: int, if_set: Qubits) -> int:
+    """A new qubit with one bit or the other. An empty `if_set` stands for zero."""
+    w.parity(if_set, if_clear)
+    chosen = w.and_(control, if_clear)
+    w.parity(if_set, if_clear)
+    w.cx(if_clear, chosen)
+    return chosen

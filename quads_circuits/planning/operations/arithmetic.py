@@ -1,0 +1,167 @@
+"""Integer arithmetic: sums of shifted rows, which make every product too, and bit moves."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from attrs import frozen
+
+from quads_circuits.planning.operations.base import (
+    FREE,
+    Cost,
+    Integers,
+    bit_field,
+    integers,
+    low_zeros,
+    mask,
+)
+from quads_circuits.planning.operations.routine import Routine
+from quads_circuits.problem.axis import Axis
+
+
+class Row(NamedTuple):
+    """`bits` bits of an operand from place `low`, added at place `shift`.
+
+    The bits are complemented if `invert`, and once more where the control bit is set.
+    """
+
+    operand: int
+    low: int
+    bits: int
+    shift: int = 0
+    invert: bool = False
+    control: tuple[int, int] | None = None
+    """An operand, and a place in it."""
+
+
+class Addition(NamedTuple):
+    """A row, and the place below which its carries end. Without one, it is copied onto zeros."""
+
+    row: Row
+    top: int | None
+
+
+@frozen(slots=False, cache_hash=True)
+class WeightedSum:
+    """operands → (constant + Σ rows) mod 2^bits.
+
+    An operand with a feed is not held: the feed makes it from that input for as long as its rows
+    are added.
+    """
+
+    label: str
+    input_bits: tuple[int, ...]
+    rows: tuple[Row, ...]
+    bits: int
+    keep: bool
+    constant: int = 0
+    feeds: tuple[Routine | None, ...] = ()
+    axis: Axis | None = None
+    """What the result stands for, where that is worth showing."""
+
+    @classmethod
+    def copy(cls, bits: int) -> WeightedSum:
+        return cls("copy", (bits,), (Row(0, 0, bits),), bits, keep=True)
+
+    @property
+    def output_bits(self) -> tuple[int, ...]:
+        return (self.bits,)
+
+    @cached_property
+    def additions(self) -> list[Addition]:
+        """The rows, lowest top first, so that carries stop where the running total must."""
+        order = sorted(self.rows, key=lambda r: (bool(self.feeds) * r.operand, r.shift + r.bits))
+        additions = []
+        most = 0
+        for row in order:
+            if row.shift < self.bits:
+                onto_zeros = most < 1 << row.shift
+                most += mask(row.bits) << row.shift
+                top = None if onto_zeros else min(most.bit_length(), self.bits)
+                additions.append(
+                    Addition(row._replace(bits=min(row.bits, self.bits - row.shift)), top)
+                )
+        return additions
+
+    @cached_property
+    def cost(self) -> Cost:
+        carries = [top - row.shift - 1 for row, top in self.additions if top is not None]
+        if self.constant:
+            carries.append(max(self.bits - low_zeros(self.constant) - 2, 0))
+        own = Cost.of_ands(sum(carries), self.bits, self.keep, max(carries, default=0))
+        feeds = [feed.cost for feed in self.feeds if feed]
+        fed = sum(feed.toffoli for feed in feeds)
+        widest = max((feed.held + max(feed.scratch, own.scratch) for feed in feeds), default=0)
+        return Cost(own.compute + fed, own.undo + fed, own.held, max(own.scratch, widest))
+
+    def __call__(self, *inputs: Integers) -> tuple[Integers, ...]:
+        operands = list(inputs)
+        for index, feed in enumerate(self.feeds):
+            if feed:
+                (operands[index],) = feed(inputs[index])
+        total = integers(self.constant, self.bits)
+        for row, _ in self.additions:
+            value = integers(bit_field(operands[row.operand], row.low, row.bits), self.bits)
+            if row.control:
+                control = bit_field(operands[row.control[0]], row.control[1], 1)
+                value = value ^ integers(control, self.bits) * mask(row.bits)
+            total = total + ((value ^ mask(row.bits) if row.invert else value) << row.shift)
+        return (integers(total & mask(self.bits), self.bits),)
+
+
+@frozen
+class Mirror:
+    """(value, side) → value where side is 1, and else its complement. It works in place.
+
+    With `carry`, one is added to the complement, and the result is a bit wider. On the low bits
+    and the top bit of a register, that gives the distance from the register's middle.
+    """
+
+    bits: int
+    carry: bool
+    keep: bool
+
+    @property
+    def output_bits(self) -> tuple[int, ...]:
+        return (self.bits + self.carry,)
+
+    @property
+    def cost(self) -> Cost:
+        return Cost.of_ands(self.bits, 1, self.keep, self.bits) if self.carry else FREE
+
+    def __call__(self, *inputs: Integers) -> tuple[Integers, ...]:
+        (bits,) = self.output_bits
+        value, side = (integers(register, bits) for register in inputs)
+        return (integers((value ^ (1 - side) * mask(self.bits)) + (1 - side) * self.carry, bits),)
+
+
+@frozen
+class ShiftLeft:
+    """(value, amount) → the top `kept_bits` of value·2^amount mod 2^bits."""
+
+    bits: int
+    amount_bits: int
+    kept_bits: int
+    keep: bool
+
+    @property
+    def output_bits(self) -> tuple[int, ...]:
+        return (self.kept_bits,)
+
+    @property
+    def stages(self) -> list[tuple[int, int]]:
+        """Each bit of the amount, highest first, with how many top bits matter after it."""
+        places = reversed(range(self.amount_bits))
+        return [(place, min(self.bits, self.kept_bits + mask(place))) for place in places]
+
+    @property
+    def cost(self) -> Cost:
+        ands = sum(bits for _, bits in self.stages)
+        return Cost.of_ands(ands, 0 if self.keep else self.kept_bits, self.keep, ands)
+
+    def __call__(self, *inputs: Integers) -> tuple[Integers, ...]:
+        value, amount = (integers(register, self.bits) for register in inputs)
+        shifted = np.asarray(value << amount, dtype=value.dtype)
+        return (bit_field(shifted, self.bits - self.kept_bits, self.kept_bits),)

@@ -1,0 +1,181 @@
+"""From a formula's graph to one routine, carrying formats down and errors up."""
+
+from __future__ import annotations
+
+from collections import Counter
+from fractions import Fraction
+
+from attrs import evolve
+
+from quads_circuits.errors import InputError
+from quads_circuits.planning.operations.routine import Field, Program, Routine
+from quads_circuits.planning.oracle.budgets import Budgets
+from quads_circuits.planning.oracle.graph import (
+    Coordinate,
+    Linear,
+    Node,
+    Piece,
+    Product,
+    decompose,
+)
+from quads_circuits.planning.oracle.labels import piece_label
+from quads_circuits.planning.oracle.pieces import PiecePlan, Task, plan_piece
+from quads_circuits.planning.oracle.schedule import Schedule
+from quads_circuits.planning.oracle.shapes import degree, on_positive_side, symmetries
+from quads_circuits.planning.oracle.sharing import share_registers
+from quads_circuits.planning.oracle.sums import Form, emit_sum, linear_form, product_form
+from quads_circuits.planning.oracle.tabulation import MOST_ENTRIES
+from quads_circuits.planning.oracle.values import Request, Unreachable, Value
+from quads_circuits.problem import Problem
+from quads_circuits.problem.axis import Axis
+
+_RANGE_MARGIN = 2.0**-36
+"""Float64's doubt in a node's bounds, as a share of their size."""
+
+
+class Compiler:
+    """Compiles one problem. `pieces` counts the pieces that it planned."""
+
+    def __init__(
+        self, problem: Problem, budget: float, evaluation: str, schedule: Schedule
+    ) -> None:
+        self._evaluation = evaluation
+        self._schedule = schedule
+        self._root = decompose(problem.expression)
+        self._budgets = Budgets(self._root, problem.axes, budget)
+        self._program = Program(*problem.axes)
+        self._values: dict[Node, Value] = {}
+        self.pieces: Counter[PiecePlan] = Counter()
+
+    def compile(self) -> tuple[Routine, float]:
+        """The routine for f, and the bound on its error."""
+        field, axis, error = self._value(self._root, Request())
+        self._program.instructions = share_registers(self._program.instructions, self._schedule)
+        return self._program.finish("f", field, axis), error
+
+    def _value(self, node: Node, request: Request) -> Value:
+        """The node's register. Only its first user's request is heard."""
+        if node not in self._values:
+            try:
+                self._values[node] = self._compute(node, request)
+            except Unreachable:
+                raise self._refusal(node) from None
+        return self._values[node]
+
+    def _compute(self, node: Node, request: Request) -> Value:
+        match node:
+            case Coordinate(index=index):
+                return Value(self._program.inputs[index], self._program.input_axes[index])
+            case Piece():
+                routine, argument = self._piece(node, request)
+                return argument._replace(field=self._program.emit(routine, argument.field)[0])
+            case Linear(terms=[(coefficient, child)]) if coefficient > 0:
+                return self._rescaled(child, coefficient, node.constant, request)
+            case Linear():
+                return self._linear(node, request)
+        return self._product(node, request)
+
+    def _piece(self, node: Piece, request: Request) -> tuple[Routine, Value]:
+        """The piece's routine, and its result's format and error with the argument's field."""
+        direct = isinstance(node.argument, Coordinate)
+        argument = self._value(node.argument, self._argument_request(node))
+        inherited = self._budgets.profile(node).response(argument.error) if argument.error else 0.0
+        budget = self._budgets.allowed[node] - inherited
+        evaluation = self._evaluation if direct else "auto"
+        plan = plan_piece(Task(node.g, argument.axis, budget, request, self._schedule, evaluation))
+        routine = evolve(plan.routine, label=piece_label(node.g, "x" if direct else "s"))
+        self.pieces[plan._replace(routine=routine)] += 1
+        field = argument.field.below(argument.axis.bits)
+        return routine, Value(field, routine.output_axes[0], inherited + plan.error)
+
+    def _argument_request(self, node: Piece) -> Request:
+        low, high = self._budgets.bounds[node.argument]
+        for centre, _ in symmetries(node.g) if degree(node.g) > 2 else ():
+            balanced = min(high - centre, centre - low) > (high - low) / 4
+            if low < centre < high and (balanced or degree(on_positive_side(node.g, centre)) <= 2):
+                return Request(centre=centre)
+        return Request(tight=True)
+
+    def _rescaled(self, child: Node, scale: Fraction, offset: Fraction, request: Request) -> Value:
+        """scale × child + offset, which is the same register read another way."""
+        unit = request.unit and request.unit / scale
+        centre = None if request.centre is None else (request.centre - offset) / scale
+        field, axis, error = self._value(child, Request(unit, centre, request.tight))
+        scaled = Axis(scale * axis.offset + offset, scale * axis.step, axis.first, axis.last)
+        return Value(field, scaled, scale * error)
+
+    def _linear(self, node: Linear, request: Request) -> Value:
+        streamed = self._schedule.stream and len(node.terms) > 1
+        operands: list[tuple[Fraction, Value]] = []
+        inputs: list[Field] = []
+        feeds: list[Routine | None] = []
+        unit = None
+        # Whichever term is least free to choose its step sets the unit for the others.
+        for coefficient, child in sorted(node.terms, key=lambda term: self._freedom(term[1])):
+            if unit is None and self._freedom(child) >= 3:
+                unit = request.unit
+            wanted = Request(unit and unit / abs(coefficient))
+            feed = None
+            if streamed and isinstance(child, Piece) and self._budgets.is_private_piece(child):
+                feed, value = self._piece(child, wanted)
+            else:
+                value = self._value(child, wanted)
+            inputs.append(value.field)
+            feeds.append(feed)
+            operands.append((coefficient, value._replace(field=feed.outputs[0]) if feed else value))
+            unit = unit or abs(coefficient) * value.axis.step
+        inherited = sum(abs(coefficient) * value.error for coefficient, value in operands)
+        form = linear_form(operands, node.constant)
+        return self._sum(node, "Σ", form, inputs, inherited, request, feeds if any(feeds) else [])
+
+    def _product(self, node: Product, request: Request) -> Value:
+        zero = Fraction(0)
+        first, second = sorted((node.left, node.right), key=self._freedom)
+        a = self._value(first, Request(centre=zero))
+        unit = request.unit and request.unit / abs(node.coefficient) / a.axis.step
+        b = self._value(second, Request(unit, centre=zero))
+        size_a, size_b = map(self._budgets.magnitude, (first, second))
+        inherited = abs(node.coefficient) * (size_b * a.error + (size_a + a.error) * b.error)
+        a, b = sorted((a, b), key=lambda value: -value.field.bits)
+        form = product_form(node.coefficient, a, b)
+        return self._sum(node, "×", form, [a.field, b.field], inherited, request, [])
+
+    def _sum(
+        self,
+        node: Node,
+        label: str,
+        form: Form,
+        inputs: list[Field],
+        inherited: float,
+        request: Request,
+        feeds: list[Routine | None],
+    ) -> Value:
+        low, high = self._budgets.bounds[node]
+        margin = inherited + _RANGE_MARGIN * self._budgets.magnitude(node)
+        form = form._replace(
+            low=max(form.low, Fraction(low - margin)), high=min(form.high, Fraction(high + margin))
+        )
+        budget = self._budgets.allowed[node] - inherited
+        keep = self._schedule.keep and not feeds
+        value = emit_sum(self._program, label, form, inputs, budget, request, keep, tuple(feeds))
+        return value._replace(error=inherited + value.error)
+
+    def _freedom(self, node: Node) -> int:
+        """How cheaply the node can come in any step: 0 for not at all, up to 3 for free."""
+        if isinstance(node, Coordinate) or node in self._values:
+            return 0
+        if isinstance(node, Piece):
+            return 3 if degree(node.g) > 2 else 1
+        return 2
+
+    def _refusal(self, node: Node) -> InputError:
+        what = str(node.expression)[:200]
+        if self._evaluation == "lookup" and isinstance(node, Piece):
+            return InputError(
+                f"No table of up to {MOST_ENTRIES:,} entries gives {what} within the tolerance. "
+                "Use --evaluation auto, or a looser tolerance."
+            )
+        return InputError(
+            f"Cannot compute {what} within the tolerance: it varies too fast for the segments "
+            "allowed, or too finely for float64 to prove. Loosen the tolerance or narrow the domain."
+        )

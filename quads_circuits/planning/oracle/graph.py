@@ -1,0 +1,210 @@
+"""A formula as its largest one-argument pieces, joined by sums and products."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import TypeAlias
+
+import sympy
+from attrs import frozen
+from sympy import Expr
+
+from quads_circuits.planning.oracle.shapes import T, coefficients, degree
+from quads_circuits.problem.symbolic import apply, coordinates_in, exact, substitute
+
+
+@frozen(eq=False)
+class Coordinate:
+    expression: Expr
+    index: int
+
+
+@frozen(eq=False)
+class Piece:
+    """g(argument), with g a formula in `T`."""
+
+    expression: Expr
+    g: Expr
+    argument: Node
+
+
+@frozen(eq=False)
+class Linear:
+    """constant + Σ coefficient × node."""
+
+    expression: Expr
+    terms: tuple[tuple[Fraction, Node], ...]
+    constant: Fraction = Fraction(0)
+
+
+@frozen(eq=False)
+class Product:
+    """coefficient × left × right."""
+
+    expression: Expr
+    left: Node
+    right: Node
+    coefficient: Fraction = Fraction(1)
+
+
+Node: TypeAlias = Coordinate | Piece | Linear | Product
+
+
+def children(node: Node) -> list[Node]:
+    match node:
+        case Piece():
+            return [node.argument]
+        case Linear():
+            return [child for _, child in node.terms]
+        case Product():
+            return [node.left, node.right]
+    return []
+
+
+def bottom_up(root: Node) -> list[Node]:
+    """Every node once, each after its children."""
+    seen: set[Node] = set()
+
+    def visit(node: Node) -> Iterator[Node]:
+        if node not in seen:
+            seen.add(node)
+            for child in children(node):
+                yield from visit(child)
+            yield node
+
+    return list(visit(root))
+
+
+def decompose(expression: Expr) -> Node:
+    """The expression's graph. A repeated subexpression is one node."""
+    return _Decomposer().node(expression)
+
+
+class _Decomposer:
+    """Sees each expression as g(core), where a core is a coordinate or joins several other cores."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[Expr, Node] = {}
+        self._splits: dict[Expr, tuple[Expr, Expr]] = {}
+
+    def node(self, expression: Expr) -> Node:
+        if expression not in self._nodes:
+            self._nodes[expression] = self._make(expression)
+        return self._nodes[expression]
+
+    def _make(self, expression: Expr) -> Node:
+        if expression.is_number:
+            return Linear(expression, (), exact(expression))
+        g, core = self._split(expression)
+        if degree(g) > 1:
+            return Piece(expression, g, self.node(core))
+        _, slope, constant = coefficients(g)
+        if slope == 0:
+            return self.node(constant)
+        if core.is_Add:
+            return self._linear(expression, core, slope, constant)
+        if core.is_Mul and constant == 0:
+            return self._product(self._parts(core), exact(slope))
+        if g != T:
+            return Linear(expression, ((exact(slope), self.node(core)),), exact(constant))
+        if core.is_Symbol:
+            return Coordinate(core, *coordinates_in(core))
+        if core.is_Pow:
+            return Piece(core, sympy.exp(T), self.node(core.exp * apply(sympy.log, core.base)))
+        return self._extreme(core.func, self._parts(core))
+
+    def _linear(self, expression: Expr, core: Expr, slope: Expr, constant: Expr) -> Linear:
+        terms = []
+        for part in self._parts(core):
+            coefficient, rest = (slope * part).as_independent(*part.free_symbols, as_Add=False)
+            terms.append((exact(coefficient), self.node(rest)))
+        return Linear(expression, tuple(terms), exact(constant))
+
+    def _product(self, factors: list[Expr], coefficient: Fraction = Fraction(1)) -> Node:
+        if len(factors) == 1:
+            return self.node(*factors)
+        half = len(factors) // 2
+        left, right = self._product(factors[:half]), self._product(factors[half:])
+        return Product(sympy.Mul(coefficient, *factors), left, right, coefficient)
+
+    def _extreme(self, function: type, operands: list[Expr]) -> Node:
+        """max and min, as (a + b ± |a − b|)/2."""
+        if len(operands) == 1:
+            return self.node(*operands)
+        half = len(operands) // 2
+        a, b = self._extreme(function, operands[:half]), self._extreme(function, operands[half:])
+        one = Fraction(1)
+        difference = Linear(a.expression - b.expression, ((one, a), (-one, b)))
+        gap = Piece(sympy.Abs(difference.expression, evaluate=False), sympy.Abs(T), difference)
+        terms = (one / 2, a), (one / 2, b), ((one if function is sympy.Max else -one) / 2, gap)
+        return Linear(apply(function, *operands), terms)
+
+    def _parts(self, joined: Expr) -> list[Expr]:
+        """The operands of a sum, product or extreme, those of one core taken together."""
+        parts = []
+        for core, gs in self._by_core(joined).items():
+            g = apply(joined.func, *gs) if gs[1:] else gs[0]
+            parts.append(substitute(g, {T: core}))
+            self._splits[parts[-1]] = g, core
+        return sorted((part for part in parts if not part.is_number), key=coordinates_in)
+
+    def _by_core(self, joined: Expr) -> dict[Expr, list[Expr]]:
+        operands = [operand for operand in joined.args if not operand.is_number]
+        groups: dict[Expr, list[Expr]] = {}
+        if joined.is_Add:
+            # SymPy writes out 2·s where s is a sum; find s again if a function of it stands beside.
+            cores = dict.fromkeys(self._split(operand)[1] for operand in operands)
+            for core in (core for core in cores if core.is_Add):
+                if multiple := _take_multiple(core, operands):
+                    groups[core] = [multiple * T]
+        for operand in operands:
+            g, core = self._split(operand)
+            groups.setdefault(core, []).append(g)
+        return groups
+
+    def _split(self, expression: Expr) -> tuple[Expr, Expr]:
+        """(g, core) with the expression equal to g(core), and g as large as can be."""
+        if expression not in self._splits:
+            self._splits[expression] = self._find_split(expression)
+        return self._splits[expression]
+
+    def _find_split(self, expression: Expr) -> tuple[Expr, Expr]:
+        if len(expression.free_symbols) == 1:
+            (symbol,) = expression.free_symbols
+            return substitute(expression, {symbol: T}), symbol
+        function, arguments = expression.func, expression.args
+        numbers = [argument for argument in arguments if argument.is_number]
+        varying = [argument for argument in arguments if not argument.is_number]
+        groups = self._by_core(expression)
+        if len(groups) == 1:
+            ((core, gs),) = groups.items()
+            if expression.is_Pow:
+                return apply(
+                    function, *(a if a.is_number else self._split(a)[0] for a in arguments)
+                ), core
+            return apply(function, *numbers, *gs), core
+        if expression.is_Add:
+            scale, _ = min(
+                map(_coefficient, varying), key=lambda pair: sympy.default_sort_key(pair[1])
+            )
+            return sympy.Add(scale * T, *numbers), sympy.Add(*(term / scale for term in varying))
+        return (apply(function, T, *numbers) if numbers else T), apply(function, *varying)
+
+
+def _coefficient(term: Expr) -> tuple[Expr, Expr]:
+    return term.as_independent(*term.free_symbols, as_Add=False)
+
+
+def _take_multiple(core: Expr, terms: list[Expr]) -> Expr | None:
+    """If the terms include those of c × core, remove them and return c."""
+    present = {_coefficient(term)[1]: term for term in terms}
+    wanted = [_coefficient(term) for term in core.args]
+    if not all(rest in present for _, rest in wanted):
+        return None
+    multiples = {_coefficient(present[rest])[0] / coefficient for coefficient, rest in wanted}
+    if len(multiples) > 1:
+        return None
+    for _, rest in wanted:
+        terms.remove(present[rest])
+    return multiples.pop()

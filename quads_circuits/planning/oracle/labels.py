@@ -1,0 +1,45 @@
+"""Short readable text for a piece, such as `x² − 10 cos(2πx)`."""
+
+from __future__ import annotations
+
+import re
+
+import sympy
+from sympy import Expr
+from sympy.printing.str import StrPrinter
+
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class _Printer(StrPrinter):
+    """SymPy finds these methods by name."""
+
+    def __init__(self, variable: str) -> None:
+        super().__init__()
+        self._variable = variable
+
+    def _print_Symbol(self, _: Expr) -> str:
+        return self._variable
+
+    def _print_Float(self, number: Expr) -> str:
+        return f"{float(number):.4g}"
+
+    def _print_Abs(self, absolute: Expr) -> str:
+        return f"|{self._print(absolute.args[0])}|"
+
+    def _print_Mul(self, product: Expr) -> str:
+        coefficient, rest = product.as_independent(*product.free_symbols, as_Add=False)
+        whole = (coefficient / sympy.pi ** int(coefficient.has(sympy.pi))).as_numer_denom()
+        if all(part.is_Integer for part in whole) and 1 in map(abs, whole):
+            return super()._print_Mul(product)
+        return super()._print_Mul(sympy.Mul(sympy.Float(float(coefficient)), rest, evaluate=False))
+
+
+def piece_label(g: Expr, variable: str) -> str:
+    text = _Printer(variable).doprint(g)
+    text = re.sub(r"\*\*(\d+)(?![.\d])", lambda power: power[1].translate(_RAISED), text)
+    for plain, pretty in (("**", "^"), ("pi", "π"), ("sqrt", "√"), ("-", "−"), ("M", "m")):
+        text = text.replace(plain, pretty)
+    text = re.sub(rf"√\(({variable}|\|{variable}\|)\)", r"√\1", text)
+    text = re.sub(rf"(?<=[\dπ])\*(?=[π√]|{variable}(?![a-z]))", "", text)
+    return text.replace("*", " ")

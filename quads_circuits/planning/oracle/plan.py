@@ -1,0 +1,159 @@
+"""The oracle's plan: a fixed-point routine for f, with a guaranteed error."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from attrs import field, frozen
+from numpy.typing import ArrayLike, NDArray
+
+from quads_circuits.errors import InputError, check_choice
+from quads_circuits.planning.operations.base import Integers, low_zeros
+from quads_circuits.planning.operations.routine import Routine
+from quads_circuits.planning.oracle.compiler import Compiler
+from quads_circuits.planning.oracle.schedule import GOALS, SCHEDULES
+from quads_circuits.problem import Problem
+from quads_circuits.problem.axis import Axis
+from quads_circuits.problem.intervals import ROUNDING
+from quads_circuits.problem.symbolic import exact
+from quads_circuits.problem.tape import Floats
+
+EVALUATIONS = ("auto", "lookup", "arithmetic")
+MIN_REL_TOL = 2.0**-44
+
+
+class PieceSummary(NamedTuple):
+    """How one piece of f is computed, and how its error is known."""
+
+    formula: str
+    copies: int
+    method: str
+    input_bits: int
+    output_bits: int
+    error: float
+    proof: str
+
+
+@frozen(cache_hash=True)
+class OraclePlan:
+    """How f̃ is computed. |f̃ − f| ≤ max_error ≤ tolerance at every grid point."""
+
+    problem: Problem
+    evaluation: str
+    schedule: str
+    tolerance: float
+    max_error: float
+    routine: Routine = field(repr=False)
+    pieces: tuple[PieceSummary, ...] = field(repr=False)
+
+    @property
+    def axis(self) -> Axis:
+        """What the contents of f̃'s register stand for."""
+        return self.routine.output_axes[0]
+
+    @property
+    def value_bits(self) -> int:
+        return self.routine.output_bits[0]
+
+    @property
+    def error_method(self) -> str:
+        """How `max_error` was obtained, in words."""
+        proofs = sorted({piece.proof for piece in self.pieces})
+        of_pieces = f"pieces by {' and '.join(proofs)}; " if proofs else ""
+        return f"{of_pieces}worst case through sums and products, rounding included"
+
+    def levels(self, *indices: ArrayLike) -> Integers:
+        """The integer in f̃'s register, from one array of contents for each coordinate."""
+        if len(indices) != self.problem.dim:
+            raise InputError(f"f takes {self.problem.dim} coordinates, not {len(indices)}.")
+        columns = [np.asarray(k, dtype=np.int64) for k in indices]
+        (levels,) = self.routine(*columns)
+        return np.broadcast_to(levels, np.broadcast_shapes(*{k.shape for k in columns}))
+
+    def evaluate(self, *indices: ArrayLike) -> Floats:
+        """f̃, bit for bit as the gates compute it."""
+        return self.axis.at(self.levels(*indices))
+
+    def marks(self, threshold: float, *indices: ArrayLike) -> NDArray[np.bool_]:
+        """Where the oracle flips the phase: f̃ < threshold, compared exactly."""
+        return np.asarray(self.levels(*indices) < self.bound(threshold), dtype=bool)
+
+    def bound(self, threshold: float) -> int:
+        """The comparator's constant: the least level that is not below the threshold."""
+        if math.isnan(threshold):
+            raise InputError("The threshold is NaN. Give a number.")
+        if math.isinf(threshold):
+            return (threshold > 0) << self.value_bits
+        bound = math.ceil((exact(threshold) - self.axis.offset) / self.axis.step)
+        if bound > self.axis.last:
+            return 1 << self.value_bits
+        return bound if bound > self.axis.first else 0
+
+    def toffoli(self, threshold: float, guard_bits: int = 0) -> int:
+        """The Toffolis of one oracle call, as its gates have them."""
+        bound = self.bound(threshold)
+        comparator = max(self.value_bits - 1 - low_zeros(bound), 0) if bound else 0
+        return self.routine.cost.toffoli + comparator + max(guard_bits - 1, 0)
+
+
+def plan_oracle(
+    problem: Problem,
+    tol: float | None = None,
+    rel_tol: float | None = None,
+    evaluation: str = "auto",
+    minimize: str = "toffoli",
+    schedule: str | None = None,
+) -> OraclePlan:
+    """Plan f̃ within `tol`, or within `rel_tol` of f's range (by default 2^−(bits + 4)).
+
+    `schedule` names a point of the Toffoli/qubit trade, where `minimize` picks one of its ends.
+    """
+    check_choice("evaluation", evaluation, EVALUATIONS)
+    check_choice("goal to minimize", minimize, GOALS)
+    check_choice("schedule", schedule or GOALS[minimize], SCHEDULES)
+    return _plan(
+        problem, _tolerance(problem, tol, rel_tol), evaluation, schedule or GOALS[minimize]
+    )
+
+
+@lru_cache(maxsize=64)
+def _plan(problem: Problem, tolerance: float, evaluation: str, schedule: str) -> OraclePlan:
+    noise = _noise(problem)
+    budget = (tolerance - noise) * (1 - 2.0**-30)
+    compiler = Compiler(problem, budget, evaluation, SCHEDULES[schedule])
+    routine, error = compiler.compile()
+    pieces = tuple(
+        PieceSummary(r.label, copies, method, r.input_axes[0].bits, r.output_bits[0], own, proof)
+        for (r, own, method, proof), copies in compiler.pieces.items()
+    )
+    return OraclePlan(
+        problem, evaluation, schedule, tolerance, float(error + noise), routine, pieces
+    )
+
+
+def _noise(problem: Problem) -> float:
+    """What float64 itself may add, in evaluating f and in reading f̃."""
+    return 4 * ROUNDING * max(map(abs, problem.value_range))
+
+
+def _tolerance(problem: Problem, tol: float | None, rel_tol: float | None) -> float:
+    if tol is not None and rel_tol is not None:
+        raise InputError("Give --tol or --rel-tol, not both.")
+    for name, given in (("--tol", tol), ("--rel-tol", rel_tol)):
+        if given is not None and not 0 < given < math.inf:
+            raise InputError(f"{name} must be a positive, finite number, not {given:g}.")
+    low, high = problem.value_range
+    noise = _noise(problem)
+    # A function that is constant on the grid has no range to take a share of.
+    scale = high - low if high - low > noise else max(abs(high), 1.0)
+    tolerance = tol or scale * (rel_tol or 2.0 ** -(problem.bits + 4))
+    least = max(MIN_REL_TOL * (high - low), 2 * noise)
+    if tolerance < least:
+        raise InputError(
+            f"A tolerance of {tolerance:.3g} is finer than float64 can prove for values from "
+            f"{low:.6g} to {high:.6g}. The limit is {least:.3g}; raise --tol or --rel-tol."
+        )
+    return min(tolerance, 1e280)

@@ -1,0 +1,103 @@
+"""How far a one-argument function ranges, and how far it moves when its argument is off."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from sympy import Expr
+
+from quads_circuits.problem.axis import Axis
+from quads_circuits.problem.extrema import lowest
+from quads_circuits.problem.intervals import Enclosure
+from quads_circuits.problem.tape import Floats, tape_of
+
+MOST_ENUMERATED = 1 << 17
+
+_CELLS = 1024
+_REFINED_AT_ONCE = 128
+_WAYS = 16
+_ROUNDS = 28
+
+
+class Profile:
+    """Interval bounds on g over [low, high], on cells that are refined where g is steep."""
+
+    def __init__(self, g: Expr, low: float, high: float) -> None:
+        self._tape = tape_of(g)
+        self._span = high - low or abs(high) or 1.0
+        edges = np.linspace(low, high, _CELLS + 1)
+        new = np.stack([edges[:-1], edges[1:]])
+        settled = []
+        for _ in range(_ROUNDS):
+            loose = self._loosest(*new)
+            settled.append(np.delete(new, loose, axis=1))
+            edges = np.linspace(*new[:, loose], _WAYS + 1)
+            new = np.stack([edges[:-1].ravel(), edges[1:].ravel()])
+            if not new.size:
+                break
+        self._cells = np.hstack([*settled, new])
+        enclosure = self._enclose(*self._cells)
+        self.bounds = float(enclosure.low.min()), float(enclosure.high.max())
+
+    def response(self, error: float) -> float:
+        """A bound on |g(y′) − g(y)| for y in the interval and |y′ − y| ≤ error."""
+        if not error:
+            return 0.0
+        wide = self._enclose(self._cells[0] - error, self._cells[1] + error)
+        with np.errstate(all="ignore"):
+            moves = np.fmin(error * wide.slopes[0], wide.high - wide.low)
+        return float(np.fmin(moves, np.inf).max())
+
+    def tolerable(self, response: float) -> float:
+        """About the largest error in the argument that moves g by at most `response`."""
+        safe, unsafe = -160.0, 0.0
+        for _ in range(11):
+            middle = (safe + unsafe) / 2
+            if self.response(self._span * 2**middle) <= response:
+                safe = middle
+            else:
+                unsafe = middle
+        return self._span * 2**safe
+
+    def _enclose(self, low: Floats, high: Floats) -> Enclosure:
+        return self._tape.enclose([Enclosure.variable(low, high, order=1)])
+
+    def _loosest(self, low: Floats, high: Floats) -> np.ndarray:
+        """The cells whose slope bound is infinite, or far above that at their ends."""
+        within, *ends = (
+            np.broadcast_to(self._enclose(a, b).slopes[0], low.shape)
+            for a, b in ((low, high), (low, low), (high, high))
+        )
+        divisible = high - low > 64 * np.spacing(np.maximum(abs(low), abs(high)))
+        loose = np.flatnonzero(divisible & (np.isinf(within) | (within / 2 > np.maximum(*ends))))
+        return loose[np.argsort(-within[loose], kind="stable")[:_REFINED_AT_ONCE]]
+
+
+@lru_cache(maxsize=256)
+def profile(g: Expr, low: float, high: float) -> Profile:
+    return Profile(g, low, high)
+
+
+def profile_on(g: Expr, axis: Axis) -> Profile:
+    return profile(g, float(axis.at(axis.first)), float(axis.at(axis.last)))
+
+
+@lru_cache(maxsize=16)
+def values_on(g: Expr, axis: Axis) -> Floats:
+    """g at every point of a small axis."""
+    return tape_of(g)([axis.at(np.arange(axis.first, axis.last + 1))]) + np.zeros(axis.size)
+
+
+@lru_cache(maxsize=1024)
+def bounds_on(g: Expr, axis: Axis) -> tuple[float, float]:
+    """Bounds below and above g at all the points of an axis."""
+    if axis.last < MOST_ENUMERATED:
+        values = values_on(g, axis)
+        return float(values.min()), float(values.max())
+    low, high = profile_on(g, axis).bounds
+    if axis.bits <= 48:
+        # Tighter, and finite where a pole lies between the points.
+        low, high = max(low, lowest(g, [axis]).bound), min(high, -lowest(-g, [axis]).bound)
+    return (low, high) if low <= high else (-math.inf, math.inf)
