@@ -9,7 +9,9 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperOption
+
+_LOOKS_LIKE_OPTION = re.compile(r"--[a-z][-a-z_]*(=|$)|-[a-df-wyz]$")
 
 
 def expand_option_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -43,7 +45,7 @@ class FormulaCommand(TyperCommand):
     """A command whose argument may begin with a minus sign, as a formula may."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        options = [param for param in self.get_params(ctx) if param.param_type_name == "option"]
+        options = [param for param in self.get_params(ctx) if isinstance(param, TyperOption)]
         takes_value = {name: not option.is_flag for option in options for name in option.opts}
         words = iter(args)
         flags: list[str] = []
@@ -61,6 +63,3 @@ class FormulaCommand(TyperCommand):
             else:
                 positional.append(word)
         return super().parse_args(ctx, [*flags, "--", *positional])
-
-
-_LOOKS_LIKE_OPTION = re.compile(r"--[a-z][-a-z_]*(=|$)|-[a-df-wyz]$")

@@ -13,7 +13,10 @@ import typer
 from quads_circuits.errors import InputError, QuadsWarning
 from quads_cli.arguments import FormulaCommand, expand_option_groups
 
-COMMANDS = ("estimate",)
+COMMANDS = (
+    "estimate",
+    "verify",
+)
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -71,7 +71,7 @@ class CompilerOptions:
 
 @dataclass(frozen=True)
 class StateOptions:
-    """The threshold and the distribution of one generation."""
+    """The threshold and the distribution of one generation, and its circuits' schedule."""
 
     threshold: Annotated[
         float | None, Option(help="Mark f below this.", show_default="a tenth up f's range")
@@ -94,6 +94,10 @@ class StateOptions:
     uniform: Annotated[
         bool, Option("--uniform", help="Start from the uniform state, as GAS does.")
     ] = False
+    schedule: Annotated[
+        str | None,
+        Option(metavar="NAME", help="A point between the ends of --minimize; see --frontier."),
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         from quads_circuits.problem.matrices import read_matrix
@@ -104,6 +108,7 @@ class StateOptions:
             "sigma": _numbers("--sigma", self.sigma),
             "cov": None if self.cov is None else read_matrix(self.cov),
             "uniform": self.uniform,
+            "schedule": self.schedule,
         }
 
 

@@ -23,6 +23,33 @@ def print_fields(fields: Mapping[str, Any], title: str | None = None) -> None:
     print_table(None, fields.items(), title)
 
 
+def print_settings(settings: Mapping[str, Any]) -> None:
+    """The settings, with what repeats in a domain, mean or covariance said once."""
+    shown = dict(settings)
+    if "domain" in shown:
+        shown["domain"] = _once([f"{low:.10g}:{high:.10g}" for low, high in shown["domain"]])
+    if "mean" in shown:
+        shown["mean"] = _once([format_cell(float(value)) for value in shown["mean"]])
+    if "covariance" in shown:
+        shown["covariance"] = _covariance(shown["covariance"])
+    if shown.get("formula") == shown.get("function"):
+        shown.pop("formula", None)
+    print_fields(shown, "Settings")
+
+
+def _once(words: list[str]) -> str:
+    return ",".join(words if len(set(words)) > 1 else words[:1])
+
+
+def _covariance(matrix: Sequence[Sequence[float]]) -> str:
+    widths = [row[i] ** 0.5 for i, row in enumerate(matrix)]
+    correlations = [
+        f"{row[j] / widths[i] / widths[j]:.6g}" for i, row in enumerate(matrix) for j in range(i)
+    ]
+    text = f"width {_once([f'{width:.6g}' for width in widths])}"
+    return f"{text}; correlation {_once(correlations)}" if correlations else text
+
+
 def print_table(
     header: Sequence[str] | None, rows: Iterable[Sequence[Any]], title: str | None = None
 ) -> None:

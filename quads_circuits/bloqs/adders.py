@@ -91,9 +91,9 @@ class AddConstant(WiredBloq):
 
 @frozen
 class LessThan(WiredBloq):
-    """|x⟩ → |x⟩|x < bound⟩, for bits − 1 Toffolis, less the bound's low zeros. It keeps its carries.
+    """|x⟩ → |x⟩|x < bound⟩, for bits − 1 Toffolis, less the bound's low zeros.
 
-    Any integer is a valid bound; one outside the register's range costs nothing.
+    It keeps its carries. Any integer is a valid bound; one outside the register's range costs nothing.
     """
 
     bits: int

@@ -47,7 +47,7 @@ class Controllable(WiredBloq):
     def has_control(self) -> bool: ...
 
     def with_control(self) -> Controllable:
-        return evolve(self, has_control=True)
+        return evolve(self, has_control=True)  # type: ignore[misc]
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> Any:
         return get_ctrl_system_1bit_cv_from_bloqs(

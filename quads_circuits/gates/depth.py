@@ -5,13 +5,19 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple
 
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
 from quads_circuits.bloqs.netlist import TOFFOLIS, Gate, Op
 from quads_circuits.bloqs.wiring import WiredBloq
-from quads_circuits.gates.gate_list import UNUSED, GateList
+from quads_circuits.gates.gate_list import UNUSED
 from quads_circuits.gates.lowering import lower
 from quads_circuits.gates.tally import tally
 
-MAX_EXACT_GATES = 2_000_000
+MAX_EXACT_GATES = 6_000_000
+
+_MEASURE, _IF_Z, _IF_CZ = Op.MEASURE.value, Op.IF_Z.value, Op.IF_CZ.value
 
 
 class Depth(NamedTuple):
@@ -24,25 +30,27 @@ class Depth(NamedTuple):
 def toffoli_depth(bloq: WiredBloq) -> Depth:
     """Exact where the circuit is small enough to flatten, else its parts' depths in series."""
     if tally(bloq).gates <= MAX_EXACT_GATES:
-        return Depth(_longest_path(lower(bloq)), exact=True)
+        gates = lower(bloq)
+        return Depth(_longest_path(gates.rows, np.zeros(gates.qubits, dtype=np.int64)), exact=True)
     netlist = bloq.netlist
     own = sum(isinstance(step, Gate) and step.op in TOFFOLIS for step in netlist.steps)
     parts = sum(times * toffoli_depth(part).toffolis for part, times in netlist.callees.items())
     return Depth(own + parts, exact=False)
 
 
-def _longest_path(gates: GateList) -> int:
+@numba.njit(cache=True)
+def _longest_path(rows: NDArray[np.int32], level: NDArray[np.int64]) -> int:
     """Gates wait for their qubits, and conditional gates for their measurement too."""
-    level = [0] * gates.qubits
-    measured = 0
-    measure, if_z, if_cz = Op.MEASURE.value, Op.IF_Z.value, Op.IF_CZ.value
-    for op, a, b, c in zip(*gates.rows.T.tolist(), strict=True):
+    measured = deepest = 0
+    for row in range(len(rows)):
+        op, a, b, c = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
         if c != UNUSED:
             level[a] = level[b] = level[c] = max(level[a], level[b], level[c]) + 1
+            deepest = max(deepest, level[a])
         elif b != UNUSED:
-            level[a] = level[b] = max(level[a], level[b], measured if op == if_cz else 0)
-        elif op == measure:
+            level[a] = level[b] = max(level[a], level[b], measured if op == _IF_CZ else 0)
+        elif op == _MEASURE:
             measured = level[a]
-        elif op == if_z:
+        elif op == _IF_Z:
             level[a] = max(level[a], measured)
-    return max(level, default=0)
+    return deepest

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -78,7 +79,7 @@ def _lower(bloq: WiredBloq, done: dict[WiredBloq, GateList]) -> GateList:
 
 
 def _as_array(rows: list[Row]) -> np.ndarray:
-    return np.array(rows, dtype=np.int32).reshape(-1, 4)
+    return np.fromiter(chain.from_iterable(rows), np.int32, 4 * len(rows)).reshape(-1, 4)
 
 
 def _place(inner: GateList, call: Call, slots: _Slots) -> np.ndarray:
@@ -121,5 +122,10 @@ def _erase(erasure: Erasure, slots: _Slots) -> Iterator[Row]:
 
 
 def _row(op: Op, qubits: tuple[int, ...], slots: _Slots) -> Row:
-    a, b, c, *_ = *[slots.of[qubit] for qubit in qubits], UNUSED, UNUSED
-    return op, a, b, c
+    of, count = slots.of, len(qubits)
+    return (
+        op,
+        of[qubits[0]],
+        of[qubits[1]] if count > 1 else UNUSED,
+        of[qubits[2]] if count > 2 else UNUSED,
+    )

@@ -31,7 +31,7 @@ def check_condition(condition: Condition, axes: Sequence[Axis]) -> None:
     if there.high < 0 if requirement == "non-negative" else there.low <= 0:
         raise InputError(
             f"{text} is undefined at {describe_place(place, axes)}, where "
-            f"{sympy.sstr(argument)[:200]} {_FAULTS[requirement]}. Change the domain or the formula."
+            f"{argument!s:.200} {_FAULTS[requirement]}. Change the domain or the formula."
         )
 
 

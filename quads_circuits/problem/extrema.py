@@ -107,7 +107,7 @@ def _best(tape: Tape, axes: Sequence[Axis], indices: Sequence[Indices]) -> Lowes
 
 def grid_chunks(axes: Sequence[Axis], size: int = _CHUNK) -> Iterator[tuple[Indices, ...]]:
     """The whole grid as open meshes of about `size` points, in row-major order."""
-    ranges = []
+    ranges: list[list[Indices]] = []
     for axis in reversed(axes):
         numbers = np.arange(axis.first, axis.last + 1)
         ranges.insert(0, [numbers[start : start + size] for start in range(0, axis.size, size)])

@@ -86,7 +86,7 @@ class Tape:
             place = self._places[expression] = len(self._start)
             self._start.append(constant)
             if expression.is_Symbol:
-                self._inputs.append((place, *coordinates_in(expression)))
+                self._inputs.append((place, coordinates_in(expression)[0]))
             elif operands:
                 self._steps.append((place, _rules(expression), operands))
         return self._places[expression]

@@ -62,7 +62,8 @@ class Routine:
 
     @cached_property
     def _every_result(self) -> tuple[Integers, ...]:
-        return self._run((np.arange(1 << self.input_axes[0].bits),))
+        inputs = np.arange(1 << self.input_axes[0].bits)
+        return tuple(np.broadcast_to(result, inputs.shape) for result in self._run((inputs,)))
 
     def _run(self, inputs: tuple[Integers, ...]) -> tuple[Integers, ...]:
         registers = dict(enumerate(inputs))

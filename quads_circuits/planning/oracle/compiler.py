@@ -67,16 +67,18 @@ class Compiler:
             case Coordinate(index=index):
                 return Value(self._program.inputs[index], self._program.input_axes[index])
             case Piece():
-                routine, argument = self._piece(node, request)
-                return argument._replace(field=self._program.emit(routine, argument.field)[0])
+                routine, argument, error = self._piece(node, request)
+                return Value(
+                    self._program.emit(routine, argument)[0], routine.output_axes[0], error
+                )
             case Linear(terms=[(coefficient, child)]) if coefficient > 0:
                 return self._rescaled(child, coefficient, node.constant, request)
             case Linear():
                 return self._linear(node, request)
         return self._product(node, request)
 
-    def _piece(self, node: Piece, request: Request) -> tuple[Routine, Value]:
-        """The piece's routine, and its result's format and error with the argument's field."""
+    def _piece(self, node: Piece, request: Request) -> tuple[Routine, Field, float]:
+        """The piece's routine, not yet emitted, with its argument and the error of its result."""
         direct = isinstance(node.argument, Coordinate)
         argument = self._value(node.argument, self._argument_request(node))
         inherited = self._budgets.profile(node).response(argument.error) if argument.error else 0.0
@@ -85,8 +87,7 @@ class Compiler:
         plan = plan_piece(Task(node.g, argument.axis, budget, request, self._schedule, evaluation))
         routine = evolve(plan.routine, label=piece_label(node.g, "x" if direct else "s"))
         self.pieces[plan._replace(routine=routine)] += 1
-        field = argument.field.below(argument.axis.bits)
-        return routine, Value(field, routine.output_axes[0], inherited + plan.error)
+        return routine, argument.field.below(argument.axis.bits), inherited + plan.error
 
     def _argument_request(self, node: Piece) -> Request:
         low, high = self._budgets.bounds[node.argument]
@@ -115,14 +116,15 @@ class Compiler:
             if unit is None and self._freedom(child) >= 3:
                 unit = request.unit
             wanted = Request(unit and unit / abs(coefficient))
-            feed = None
             if streamed and isinstance(child, Piece) and self._budgets.is_private_piece(child):
-                feed, value = self._piece(child, wanted)
+                feed, field, error = self._piece(child, wanted)
+                value = Value(feed.outputs[0], feed.output_axes[0], error)
             else:
                 value = self._value(child, wanted)
-            inputs.append(value.field)
+                feed, field = None, value.field
+            inputs.append(field)
             feeds.append(feed)
-            operands.append((coefficient, value._replace(field=feed.outputs[0]) if feed else value))
+            operands.append((coefficient, value))
             unit = unit or abs(coefficient) * value.axis.step
         inherited = sum(abs(coefficient) * value.error for coefficient, value in operands)
         form = linear_form(operands, node.constant)
@@ -177,5 +179,6 @@ class Compiler:
             )
         return InputError(
             f"Cannot compute {what} within the tolerance: it varies too fast for the segments "
-            "allowed, or too finely for float64 to prove. Loosen the tolerance or narrow the domain."
+            "allowed, or too finely for float64 to prove. Loosen the tolerance, or narrow the "
+            "domain."
         )

@@ -82,7 +82,7 @@ def decompose(expression: Expr) -> Node:
 
 
 class _Decomposer:
-    """Sees each expression as g(core), where a core is a coordinate or joins several other cores."""
+    """Sees each expression as g(core), where a core is a coordinate or joins other cores."""
 
     def __init__(self) -> None:
         self._nodes: dict[Expr, Node] = {}
@@ -100,7 +100,7 @@ class _Decomposer:
         if degree(g) > 1:
             return Piece(expression, g, self.node(core))
         _, slope, constant = coefficients(g)
-        if slope == 0:
+        if float(slope) == 0:
             return self.node(constant)
         if core.is_Add:
             return self._linear(expression, core, slope, constant)
@@ -118,7 +118,8 @@ class _Decomposer:
         terms = []
         for part in self._parts(core):
             coefficient, rest = (slope * part).as_independent(*part.free_symbols, as_Add=False)
-            terms.append((exact(coefficient), self.node(rest)))
+            if float(coefficient):
+                terms.append((exact(coefficient), self.node(rest)))
         return Linear(expression, tuple(terms), exact(constant))
 
     def _product(self, factors: list[Expr], coefficient: Fraction = Fraction(1)) -> Node:

@@ -127,4 +127,4 @@ def _look_up(
     if not stretch_bits:
         return found, offset.above(fit.level - s_bits)
     shift = ShiftLeft(fit.level, stretch_bits, s_bits, schedule.keep)
-    return found[:-1], *program.emit(shift, offset, found[-1])
+    return found[:-1], program.emit(shift, offset, found[-1])[0]

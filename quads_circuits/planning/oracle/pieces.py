@@ -33,6 +33,8 @@ from quads_circuits.problem.intervals import ROUNDING
 
 _MOST_DEGREE = 9
 _FIT_SHARE = 0.55
+# Larger tables save a few per cent of the Toffolis, for several times the Clifford gates.
+_MOST_EQUAL_SEGMENTS = 1024
 # Worst-case bounds are rarely met, so where the true error can be enumerated, aim higher too.
 _AMBITIONS = (1.0, 1.7, 3.0)
 
@@ -207,5 +209,5 @@ def _cuts(tree: segments.Segments, axis: Axis) -> Iterator[segments.Segments]:
     yield tree
     first, last = tree.hull(axis)
     level = int(tree.levels[last > first].min(initial=axis.bits))
-    if 1 <= axis.last >> level < segments.MOST_SEGMENTS:
+    if 1 <= axis.last >> level <= _MOST_EQUAL_SEGMENTS:
         yield segments.Segments.uniform(axis, level)

@@ -36,7 +36,7 @@ class Reduced(NamedTuple):
 def reductions(g: Expr, axis: Axis, budget: float, keep: bool) -> Iterator[Reduced]:
     """The ways to prepare the argument, the most reduced first."""
     program = Program(axis)
-    plain = Reduced(program, g, Value(*program.inputs, axis))
+    plain = Reduced(program, g, Value(program.inputs[0], axis))
     known = symmetries(g, axis.exactly(1 << axis.bits - 1))
     length = period(g)
     for start in [*(_wrapped(plain, length, known, budget, keep) if length else ()), plain]:
@@ -99,7 +99,7 @@ def _phase(
     axis = Axis(offset - step * shift, step, 0, mask(bits))
     program, field = plain.program.branch(), plain.argument.field
     phase = WeightedSum("mod period", (field.bits,), rows, bits, keep, shift & mask(bits))
-    argument = Value(*program.emit(phase, field), axis, error + drift)
+    argument = Value(program.emit(phase, field)[0], axis, error + drift)
     return Reduced(program, plain.g, argument, ("period",))
 
 

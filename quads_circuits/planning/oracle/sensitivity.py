@@ -33,7 +33,7 @@ class Profile:
         for _ in range(_ROUNDS):
             loose = self._loosest(*new)
             settled.append(np.delete(new, loose, axis=1))
-            edges = np.linspace(*new[:, loose], _WAYS + 1)
+            edges = np.linspace(new[0, loose], new[1, loose], _WAYS + 1)
             new = np.stack([edges[:-1].ravel(), edges[1:].ravel()])
             if not new.size:
                 break

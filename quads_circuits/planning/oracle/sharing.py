@@ -38,13 +38,13 @@ def _merge(first: object, second: object, schedule: Schedule) -> Routine | None:
     """One routine for both, if they reach tables of one length by the same steps."""
     if not (isinstance(first, Routine) and isinstance(second, Routine)):
         return None
-    pairs = enumerate(zip(first.instructions, second.instructions, strict=False))
-    place, (a, b) = next((pair for pair in pairs if pair[1][0] != pair[1][1]), (0, (None, None)))
-    if not (a and b and isinstance(a.operation, Table) and isinstance(b.operation, Table)):
+    place = _first_table(first)
+    if place is None or _first_table(second) != place:
         return None
-    if a.inputs != b.inputs or a.operation.shape.entries != b.operation.shape.entries:
-        return None
-    if any(isinstance(step.operation, Table) for step in first.instructions[:place]):
+    a, b = first.instructions[place], second.instructions[place]
+    assert isinstance(a.operation, Table) and isinstance(b.operation, Table)
+    same_address = a.inputs == b.inputs and a.operation.shape.entries == b.operation.shape.entries
+    if not (same_address and first.instructions[:place] == second.instructions[:place]):
         return None
     table = Table.cheapest(
         a.operation.columns + b.operation.columns,
@@ -66,6 +66,11 @@ def _merge(first: object, second: object, schedule: Schedule) -> Routine | None:
         first.outputs + second.outputs,
         first.output_axes + second.output_axes,
     )
+
+
+def _first_table(routine: Routine) -> int | None:
+    places = (n for n, step in enumerate(routine.instructions) if isinstance(step.operation, Table))
+    return next(places, None)
 
 
 def _on_a_copy(piece: Routine) -> Routine:

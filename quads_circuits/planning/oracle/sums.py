@@ -169,4 +169,4 @@ def emit_sum(
     axis = Axis(offset - step * shift, step, first + shift, last + shift)
     sizes = tuple(field.bits for field in inputs)
     operation = WeightedSum(label, sizes, rows, bits, keep, shift & mask(bits), feeds, axis)
-    return Value(*program.emit(operation, *inputs), axis, error)
+    return Value(program.emit(operation, *inputs)[0], axis, error)

@@ -60,7 +60,8 @@ def tabulate(
     table = Table.cheapest(
         (tuple(column.tolist()),), (axis.bits,), schedule.keep, schedule.qubit_price
     )
-    return Value(*program.emit(table, address.below(table.shape.address_bits)), axis, error)
+    (entry,) = program.emit(table, address.below(table.shape.address_bits))
+    return Value(entry, axis, error)
 
 
 def _steps(low: float, high: float, budget: float, request: Request) -> Iterator[Fraction]:

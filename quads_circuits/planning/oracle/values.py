@@ -11,7 +11,7 @@ from quads_circuits.planning.operations.routine import Field
 from quads_circuits.problem.axis import Axis
 
 
-class Unreachable(Exception):  # noqa: N818
+class Unreachable(Exception):
     """One way of computing a value cannot meet its error budget."""
 
 

@@ -1,0 +1,31 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+export QDK_PYTHON_TELEMETRY := none
+
+.PHONY: demo test lint
+
+demo: $(VENV)/has-product
+	$(BIN)/quads estimate rastrigin --dim 3 --bits 8
+	$(BIN)/quads report rastrigin --dim 3 -o report.html
+
+test: $(VENV)/has-test
+	$(BIN)/pytest -q -n 2 --dist loadfile
+
+lint: $(VENV)/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,45 @@
+"""Wall-clock time and peak memory of whole `quads` processes. Prints a Markdown table."""
+
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from quads_circuits import FUNCTIONS
+
+COMMANDS = [
+    "--help",
+    "estimate rastrigin",
+    "estimate {} --dim 10 --bits 32",
+    "estimate rastrigin --dim 100 --bits 16",
+    "verify rastrigin",
+    "verify {}",
+]
+
+
+def measure(command: str) -> tuple[float, float]:
+    """Seconds and megabytes."""
+    words = [Path(sys.executable).with_name("quads"), *shlex.split(command)]
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        process = subprocess.Popen(words, stdout=subprocess.DEVNULL, cwd=folder)
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"quads {command} failed.")
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def main() -> None:
+    print("| `quads …` | seconds | MB |\n| --- | --- | --- |")
+    for command in COMMANDS:
+        variants = {command.format(name) for name in FUNCTIONS}
+        seconds, megabytes = map(max, zip(*map(measure, variants), strict=True))
+        label = f"`{command.format('F')}`" + (", worst of the nine" if len(variants) > 1 else "")
+        print(f"| {label} | {seconds:.1f} | {megabytes:.0f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

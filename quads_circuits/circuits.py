@@ -1,0 +1,180 @@
+"""All the circuits of one QuADS generation, compiled from a problem.
+
+Qualtran is imported only when a bloq is first asked for, so that bad input is refused at once.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from attrs import frozen
+from numpy.typing import ArrayLike
+
+from quads_circuits.errors import InputError, check_choice, check_count
+from quads_circuits.planning.gaussian import GaussianPlan, plan_gaussian
+from quads_circuits.planning.oracle import SCHEDULES, OraclePlan, plan_oracle
+from quads_circuits.problem import Problem
+from quads_circuits.problem.gaussian import Gaussian
+
+if TYPE_CHECKING:
+    from quads_circuits.bloqs.grover import Iterate, Reflection, Search
+    from quads_circuits.bloqs.oracle import Oracle
+    from quads_circuits.bloqs.wiring import WiredBloq
+    from quads_circuits.gates.gate_list import GateList
+
+PARTS = ("oracle", "preparation", "reflection", "iterate", "search")
+MAX_ITERATIONS = 100_000
+
+
+@frozen
+class Circuits:
+    """The oracle, preparation and reflection for one threshold and one distribution, as bloqs.
+
+    Make one with `compile_circuits`. Without a Gaussian plan, the preparation is uniform.
+    """
+
+    plan: OraclePlan
+    threshold: float
+    gaussian_plan: GaussianPlan | None = None
+
+    @property
+    def problem(self) -> Problem:
+        return self.plan.problem
+
+    @property
+    def guard_bits(self) -> int:
+        return self.gaussian_plan.guard_bits if self.gaussian_plan else 0
+
+    @property
+    def oracle(self) -> Oracle:
+        from quads_circuits.bloqs.oracle import Oracle
+
+        return Oracle(self.plan, self.threshold, self.guard_bits)
+
+    @property
+    def preparation(self) -> WiredBloq:
+        from quads_circuits.bloqs.gaussian import GaussianPreparation
+        from quads_circuits.bloqs.grover import UniformPreparation
+
+        if self.gaussian_plan:
+            return GaussianPreparation(self.gaussian_plan)
+        return UniformPreparation(self.problem.dim, self.problem.bits)
+
+    @property
+    def reflection(self) -> Reflection:
+        from quads_circuits.bloqs.grover import Reflection
+
+        narrow = SCHEDULES[self.plan.schedule].goal == "qubits"
+        return Reflection(self.problem.dim, self.problem.bits, self.guard_bits, narrow)
+
+    @property
+    def iterate(self) -> Iterate:
+        from quads_circuits.bloqs.grover import Iterate
+
+        return Iterate(self.oracle, self.preparation, self.reflection)
+
+    @property
+    def phase_gradient(self) -> WiredBloq | None:
+        """What makes the `gradient` register's state, once for each shot, if there is one."""
+        from quads_circuits.bloqs.rotation import PhaseGradient
+
+        bits = self.gaussian_plan.gradient_bits if self.gaussian_plan else 0
+        return PhaseGradient(bits) if bits else None
+
+    def search(self, iterations: int) -> Search:
+        """The preparation, and then `iterations` iterates."""
+        check_count("The number of iterations", iterations, 0, MAX_ITERATIONS)
+        from quads_circuits.bloqs.grover import Search
+
+        return Search(self.iterate, int(iterations))
+
+    def part(self, name: str, iterations: int = 1) -> WiredBloq:
+        """The bloq of that name. Only `search` has iterations."""
+        check_choice("part", name, PARTS)
+        return self.search(iterations) if name == "search" else getattr(self, name)
+
+    def standalone(self, name: str, iterations: int = 1) -> WiredBloq:
+        """The part, preceded by the making of its phase gradient if it needs one."""
+        part = self.part(name, iterations)
+        from quads_circuits.bloqs.grover import InSequence
+
+        gradient = self.phase_gradient
+        return InSequence((gradient, part)) if gradient and "gradient" in part.ports else part
+
+    def gates(self, name: str, iterations: int = 1) -> GateList:
+        """The flat gate list of the standalone part."""
+        bloq = self.standalone(name, iterations)
+        from quads_circuits.gates.lowering import lower
+
+        return lower(bloq)
+
+    def with_schedule(self, schedule: str) -> Circuits:
+        """The same request, at another point of the Toffoli/qubit trade."""
+        plan, gaussian = self.plan, self.gaussian_plan
+        plan = plan_oracle(plan.problem, plan.tolerance, None, plan.evaluation, schedule=schedule)
+        if gaussian:
+            asked = gaussian.gaussian, gaussian.bits, gaussian.infidelity_asked, gaussian.rotations
+            gaussian = plan_gaussian(*asked, SCHEDULES[schedule].goal)
+        return Circuits(plan, self.threshold, gaussian)
+
+    def settings(self) -> dict[str, Any]:
+        """Every setting behind these circuits, defaults included."""
+        problem, plan, gaussian = self.problem, self.plan, self.gaussian_plan
+        settings = {
+            "function": problem.label,
+            "formula": problem.formula,
+            "dim": problem.dim,
+            "bits": problem.bits,
+            "domain": problem.domain,
+            "range": problem.value_range,
+            "threshold": self.threshold,
+            "tolerance": plan.tolerance,
+            "evaluation": plan.evaluation,
+            "minimize": SCHEDULES[plan.schedule].goal,
+            "schedule": plan.schedule,
+            "state": "gaussian" if gaussian else "uniform",
+        }
+        if gaussian:
+            settings |= {
+                "mean": gaussian.gaussian.mean,
+                "covariance": gaussian.gaussian.covariance,
+                "infidelity": gaussian.infidelity_asked,
+                "rotations": gaussian.rotations,
+            }
+        return settings
+
+
+def compile_circuits(
+    problem: Problem,
+    *,
+    threshold: float | None = None,
+    tol: float | None = None,
+    rel_tol: float | None = None,
+    evaluation: str = "auto",
+    minimize: str = "toffoli",
+    schedule: str | None = None,
+    mean: ArrayLike | None = None,
+    sigma: ArrayLike | None = None,
+    cov: ArrayLike | None = None,
+    uniform: bool = False,
+    infidelity: float = 1e-3,
+    rotations: str = "gradient",
+) -> Circuits:
+    """Plan the circuits that search for f < threshold. The keywords are the command's options.
+
+    The threshold is by default a tenth of the way up f's range. `mean`, and `sigma` or `cov`, give
+    the Gaussian in the unit cube; `uniform` asks for GAS's Hadamards in its place.
+    """
+    if threshold is not None and not math.isfinite(threshold):
+        raise InputError(f"The threshold must be a finite number, not NaN or ∞ (got {threshold}).")
+    if uniform and not (mean is None and sigma is None and cov is None):
+        raise InputError("The uniform state has no mean or covariance. Leave them out.")
+    gaussian = None if uniform else Gaussian.create(problem.dim, mean, sigma, cov)
+    plan = plan_oracle(problem, tol, rel_tol, evaluation, minimize, schedule)
+    goal = SCHEDULES[plan.schedule].goal
+    return Circuits(
+        plan,
+        problem.default_threshold if threshold is None else float(threshold),
+        plan_gaussian(gaussian, problem.bits, infidelity, rotations, goal) if gaussian else None,
+    )
