@@ -93,7 +93,7 @@ class AddConstant(WiredBloq):
 class LessThan(WiredBloq):
     """|x⟩ → |x⟩|x < bound⟩, for bits − 1 Toffolis, less the bound's low zeros.
 
-    It keeps its carries. Any integer is a valid bound; one outside the register's range costs nothing.
+    It keeps its carries. Any integer is a valid bound; one out of range costs nothing.
     """
 
     bits: int

@@ -32,5 +32,5 @@ def qasm_lines(gates: GateList, measure: bool = False) -> Iterator[str]:
             yield f"{op.name.lower()}({angle!r}) {operands};"
         else:
             yield f"{op.name.lower()} {operands};"
-    for name, qubits in read_out.items():
-        yield from (f"{name}_out[{i}] = measure {names[q]};" for i, q in enumerate(qubits))
+    for name, register in read_out.items():
+        yield from (f"{name}_out[{i}] = measure {names[q]};" for i, q in enumerate(register))
