@@ -1,1 +1,16 @@
-"""What a circuit does: simulators, verification, samplers, optimisers and studies."""
+"""What the circuits do: gate-level simulators, verification, samplers, optimisers and studies."""
+
+from typing import TYPE_CHECKING
+
+from quads_circuits.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from simulate.optimisation import optimize as optimize
+    from simulate.results import Result as Result
+
+_HOMES = {
+    "optimize": "optimisation",
+    "Result": "results",
+}
+__all__ = list(_HOMES)
+__getattr__ = lazy_exports(__name__, _HOMES)

@@ -1,0 +1,1 @@
+"""Ways to draw points below a threshold as amplitude amplification would."""

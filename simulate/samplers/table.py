@@ -1,0 +1,50 @@
+"""A function's values on the whole grid, laid out for the kernels."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from quads_circuits.problem.axis import Axis
+from quads_circuits.problem.extrema import grid_chunks
+from simulate.arrays import Floats, GridFunction, Ints, Levels
+
+_CHUNK_BITS = 18
+_TOP_LEVEL = 2**16 - 1
+
+
+class GridTable:
+    """Values in rows of 2^row_bits, the last coordinate running fastest."""
+
+    def __init__(self, function: GridFunction, dim: int, bits: int, row_bits: int) -> None:
+        self.dim, self.bits, self.row_bits = dim, bits, row_bits
+        self.values = _tabulate(function, dim, bits).reshape(-1, 2**row_bits)
+        self.minima: Floats = self.values.min(axis=1)
+        self._least, self._most = float(self.minima.min()), float(self.values.max())
+        self._scale = (_TOP_LEVEL - 1) / max(self._most - self._least, 1e-300)
+        self.levels: Levels = np.empty(self.values.shape, np.uint16)
+        step = 2 ** max(_CHUNK_BITS - row_bits, 0)
+        for start in range(0, len(self.values), step):
+            rows = slice(start, start + step)
+            self.levels[rows] = (self.values[rows] - self._least) * self._scale
+
+    def level(self, threshold: float) -> int:
+        """The threshold's level: values on lower levels are below it, those on higher are not."""
+        if threshold > self._most:
+            return _TOP_LEVEL
+        return int(max(threshold - self._least, 0) * self._scale)
+
+    def indices(self, places: Ints | int) -> Ints:
+        """The grid points at these places of the flattened table, coordinates last."""
+        shifts = self.bits * np.arange(self.dim - 1, -1, -1)
+        return (np.asarray(places)[..., None] >> shifts) & (2**self.bits - 1)
+
+
+def _tabulate(function: GridFunction, dim: int, bits: int) -> Floats:
+    values, start = np.empty(2 ** (dim * bits)), 0
+    axis = Axis(Fraction(0), Fraction(1), 0, 2**bits - 1)
+    for mesh in grid_chunks([axis] * dim, 2**_CHUNK_BITS):
+        shape = tuple(column.size for column in mesh)
+        values[start : start + math.prod(shape)].reshape(shape)[...] = function(*mesh)
+        start += math.prod(shape)
+    return values

@@ -1,0 +1,1 @@
+"""Many experiments from one file: running, storing, resuming and plotting them."""
