@@ -36,7 +36,7 @@ _FIT_SHARE = 0.55
 # Larger tables save a few per cent of the Toffolis, for several times the Clifford gates.
 _MOST_EQUAL_SEGMENTS = 1024
 # Worst-case bounds are rarely met, so where the true error can be enumerated, aim higher too.
-_AMBITIONS = (1.0, 1.7, 3.0)
+_AMBITIONS = (1.7, 3.0)
 
 
 class Task(NamedTuple):
@@ -64,10 +64,11 @@ def plan_piece(task: Task) -> PiecePlan:
     if not (task.budget > 0 or degree(task.g) <= 2):
         raise Unreachable
     search = _Search(task)
-    for ambition in _AMBITIONS if search.enumerable else _AMBITIONS[:1]:
-        search.explore(ambition * task.budget)
+    search.explore(task.budget)
     if search.best is None:
         raise Unreachable
+    for ambition in _AMBITIONS if search.enumerable else ():
+        search.explore(ambition * task.budget, only=search.best_reduction)
     return search.best
 
 
@@ -82,8 +83,9 @@ class _Search:
             raise Unreachable
         self.enumerable = task.axis.last < MOST_ENUMERATED
         self.best: PiecePlan | None = None
+        self.best_reduction: tuple[str, ...] = ()
 
-    def explore(self, budget: float) -> None:
+    def explore(self, budget: float, only: tuple[str, ...] | None = None) -> None:
         g, axis, _, _, schedule, evaluation = self._task
         methods: list[Callable[[Reduced, float], None]] = []
         if evaluation != "lookup":
@@ -93,8 +95,8 @@ class _Search:
         if evaluation != "lookup" and budget > 0:
             methods += [self._try_polynomials]
         for reduced in reductions(g, axis, budget, schedule.keep):
-            for method in methods:
-                if self._response(reduced.argument) <= 0.9 * budget:
+            if only in (None, reduced.notes) and self._response(reduced.argument) <= 0.9 * budget:
+                for method in methods:
                     method(reduced, budget)
 
     def _response(self, argument: Value) -> float:
@@ -186,7 +188,7 @@ class _Search:
             if price < self._price:
                 error, proof = self._prove(routine, error + self._response(reduced.argument))
                 if error <= self._task.budget or not error:
-                    self._price = price
+                    self._price, self.best_reduction = price, reduced.notes
                     self.best = PiecePlan(
                         routine, error, ", ".join((*reduced.notes, method)), proof
                     )
