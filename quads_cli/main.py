@@ -15,8 +15,7 @@ from quads_cli.arguments import FormulaCommand, expand_option_groups
 
 COMMANDS = (
     "estimate",
-    "verify",
-)
+    "verify", "draw", "export", "optimize", "study")
 
 app = typer.Typer(
     no_args_is_help=True,

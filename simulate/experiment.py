@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,17 @@ class CircuitOptions:
     minimize: str = "toffoli"
     infidelity: float = 1e-3
     rotations: str = "gradient"
+
+    @classmethod
+    def create(cls, given: Mapping[str, Any]) -> CircuitOptions:
+        """Checks names and kinds; the planners check the values."""
+        defaults = asdict(cls())
+        for name, value in given.items():
+            check_choice("circuit option", name, defaults)
+            kind, wanted = (str, "text") if isinstance(defaults[name], str) else (Real, "a number")
+            if isinstance(value, bool) or not (isinstance(value, kind) or value is defaults[name]):
+                raise InputError(f"The circuit option {name} must be {wanted}, not {value!r}.")
+        return cls(**given)
 
 
 @dataclass(frozen=True)

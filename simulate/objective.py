@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -77,13 +77,18 @@ class Objective:
 
     def to_domain(self, points: Floats) -> Floats:
         """The x of points in the unit cube."""
-        low, high = np.transpose(self.domain)
-        return low + (high - low) * points
+        low, length = self._box
+        return low + length * points
 
     def to_cube(self, x: ArrayLike) -> Floats:
         """The place in the unit cube of points x."""
+        low, length = self._box
+        return (np.asarray(x) - low) / length
+
+    @cached_property
+    def _box(self) -> tuple[Floats, Floats]:
         low, high = np.transpose(self.domain)
-        return (np.asarray(x) - low) / (high - low)
+        return low, high - low
 
     def __call__(self, points: Floats) -> Floats:
         """f at points of the unit cube, one a row."""

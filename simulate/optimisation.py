@@ -2,10 +2,9 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
 from typing import Any
 
-from quads_circuits.errors import QuadsWarning, check_choice, check_count
+from quads_circuits.errors import QuadsWarning, check_count
 from quads_circuits.problem.domain import DomainLike
 from simulate.experiment import MAX_TRIALS, CircuitOptions, Experiment
 from simulate.objective import FunctionLike, Objective
@@ -48,12 +47,8 @@ def optimize(
     """
     check_count("The number of trials", trials, 1, MAX_TRIALS)
     check_jobs(jobs)
-    for name in circuit:
-        check_choice("option", name, [field.name for field in fields(CircuitOptions)])
-    objective, options = (
-        Objective.create(function, dim, bits, domain, optimum),
-        CircuitOptions(**circuit),
-    )
+    objective = Objective.create(function, dim, bits, domain, optimum)
+    options = CircuitOptions.create(circuit)
     experiment = Experiment.create(
         objective, method, seed, preset, parameters, sampler, state, options
     )

@@ -161,6 +161,11 @@ class Result:
         return math.hypot(*errors) / math.sqrt(len(errors)) if errors else None
 
     @property
+    def mean_calls(self) -> float:
+        """The oracle calls of a trial, however it ended."""
+        return sum(trial.calls for trial in self.trials) / len(self.trials)
+
+    @property
     def best(self) -> Best:
         return min((trial.best for trial in self.trials), key=lambda best: best.value)
 
@@ -182,7 +187,7 @@ class Result:
             **self.experiment.as_dict(),
             "trials": len(self.trials),
             **{name: getattr(self, name) for name in figures},
-            "mean_calls": sum(trial.calls for trial in self.trials) / len(self.trials),
+            "mean_calls": self.mean_calls,
             "outcomes": {outcome: self.outcomes[outcome] for outcome in OUTCOMES},
             "best": self.best._asdict(),
         }

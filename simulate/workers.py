@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TypeAlias
 
+from threadpoolctl import threadpool_limits
+
 from quads_circuits.errors import InputError, check_count
 from simulate.experiment import AUTO_TABLE_BITS, Experiment
 from simulate.results import Trial
@@ -28,7 +30,9 @@ _SECONDS_ALONE = 0.5
 _SECONDS_WORTH_SHARING = 5
 _QUEUED_PER_WORKER = 4
 _CONNECT_SECONDS = 10
-_BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# Threads start at once and share the table, which pays for a short run spent in the kernel.
+_KERNEL_BOUND_BITS = 22
+_SHORT_RUN = 300
 
 _worker_samplers = SamplerCache()
 
@@ -48,13 +52,16 @@ def play_trials(
         with _cluster(scheduler) as (executor, workers):
             yield from _share(waiting, executor, workers, _play_in_worker)
         return
-    if jobs is None:
+    short = len(waiting) <= _SHORT_RUN and all(_kernel_bound(task[0]) for task in waiting)
+    threaded = (short and jobs is None) or any(_needs_shared_memory(task[0]) for task in waiting)
+    if jobs is None and not short:
         yield from _play_while_quick(waiting, samplers)
     workers = min(jobs or _cores(), len(waiting))
     if workers <= 1:
-        yield from ((task[0], _play(samplers, *task)) for task in waiting)
-    elif any(_needs_shared_memory(experiment) for experiment, _ in waiting):
-        with futures.ThreadPoolExecutor(workers) as threads:
+        with threadpool_limits(1):
+            yield from ((task[0], _play(samplers, *task)) for task in waiting)
+    elif threaded:
+        with threadpool_limits(1), futures.ThreadPoolExecutor(workers) as threads:
             yield from _share(waiting, threads, workers, partial(_play, samplers))
     else:
         del samplers
@@ -107,6 +114,11 @@ def _share(
             future.cancel()
 
 
+def _kernel_bound(experiment: Experiment) -> bool:
+    large = experiment.objective.dim * experiment.objective.bits >= _KERNEL_BOUND_BITS
+    return large and experiment.sampler == "amplitude" and not experiment.circuit
+
+
 def _needs_shared_memory(experiment: Experiment) -> bool:
     """A Python function may not survive pickling, and a huge table should exist only once."""
     objective = experiment.objective
@@ -120,24 +132,18 @@ def _cores() -> int:
 
 @contextmanager
 def _processes(workers: int) -> Iterator[futures.Executor]:
-    # Workers inherit the environment, and must not each start a thread for every core.
-    unset = [name for name in _BLAS_THREADS if name not in os.environ]
-    os.environ.update(dict.fromkeys(unset, "1"))
     context = multiprocessing.get_context("spawn")
     try:
-        with futures.ProcessPoolExecutor(workers, context, _follow_parent) as executor:
+        with futures.ProcessPoolExecutor(workers, context, _start_worker) as executor:
             yield executor
     except futures.BrokenExecutor as error:
         raise InputError(
             "A worker process died. If memory ran out, use fewer jobs. A script that uses several "
             'jobs must keep its work under `if __name__ == "__main__":`.'
         ) from error
-    finally:
-        for name in unset:
-            os.environ.pop(name, None)
 
 
-def _follow_parent() -> None:
+def _start_worker() -> None:
     """A worker ends quietly on Ctrl-C, and does not outlive a parent that was killed."""
 
     def wait_and_exit() -> None:
@@ -145,6 +151,7 @@ def _follow_parent() -> None:
             parent.join()
             os._exit(1)
 
+    threadpool_limits(1)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=wait_and_exit, daemon=True).start()
 

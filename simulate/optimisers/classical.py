@@ -117,6 +117,7 @@ def hop_basins(
     `report` gets its minimum, the value there and the evaluations it took, gradients included.
     """
     from scipy.optimize import basinhopping
+    from threadpoolctl import threadpool_limits
 
     calls = 0
 
@@ -135,7 +136,8 @@ def hop_basins(
             raise _Finished
 
     local = {"method": "L-BFGS-B", "jac": True, "bounds": [(0, 1)] * len(start)}
-    with suppress(_Finished):
+    # On matrices this small, BLAS threads only spin.
+    with threadpool_limits(1), suppress(_Finished):
         basinhopping(
             value_and_slope,
             start,

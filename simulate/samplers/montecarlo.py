@@ -19,6 +19,7 @@ from simulate.samplers.states import GaussianState, Particles, State, UniformSta
 
 if TYPE_CHECKING:
     from quads_circuits.planning.gaussian import GaussianPlan
+
     from simulate.samplers.compiled import CompiledProblem
 
 # A guided particle costs a pass over every axis. A Gaussian needs hundreds, the uniform state few.

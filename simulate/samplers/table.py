@@ -2,12 +2,15 @@
 
 import math
 from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.extrema import grid_chunks
 from simulate.arrays import Floats, GridFunction, Ints, Levels
+from simulate.samplers import kernels
 
 _CHUNK_BITS = 18
 _TOP_LEVEL = 2**16 - 1
@@ -17,18 +20,37 @@ class GridTable:
     """Values in rows of 2^row_bits, the last coordinate running fastest."""
 
     def __init__(self, function: GridFunction, dim: int, bits: int, row_bits: int) -> None:
-        self.dim, self.bits, self.row_bits = dim, bits, row_bits
-        self.values = _tabulate(function, dim, bits).reshape(-1, 2**row_bits)
-        self.minima: Floats = self.values.min(axis=1)
-        self._least, self._most = float(self.minima.min()), float(self.values.max())
+        self.dim, self.bits, self.row_bits, self.width = dim, bits, row_bits, 2**row_bits
+        self.values = _tabulate(function, dim, bits).reshape(-1, self.width)
+        self._minima: Floats = self.values.min(axis=1)
+        self._least, self._most = float(self._minima.min()), float(self.values.max())
         self._scale = (_TOP_LEVEL - 1) / max(self._most - self._least, 1e-300)
-        self.levels: Levels = np.empty(self.values.shape, np.uint16)
+        self._levels: Levels = np.empty(self.values.shape, np.uint16)
         step = 2 ** max(_CHUNK_BITS - row_bits, 0)
         for start in range(0, len(self.values), step):
             rows = slice(start, start + step)
-            self.levels[rows] = (self.values[rows] - self._least) * self._scale
+            self._levels[rows] = (self.values[rows] - self._least) * self._scale
 
-    def level(self, threshold: float) -> int:
+    @cached_property
+    def parts(self) -> list[Floats]:
+        """What the high bits, the low bits and the place in its row add to a point's position."""
+        total = self.dim * self.bits
+        edges = total, (total + self.row_bits) // 2, self.row_bits, 0
+        places = [np.arange(2 ** (high - low)) << low for high, low in pairwise(edges)]
+        return [self.indices(part) / 2**self.bits for part in places]
+
+    def rows_below(self, threshold: float) -> Ints:
+        """The rows that have a marked point."""
+        return np.flatnonzero(self._minima < threshold)
+
+    def marked_dots(
+        self, threshold: float, rows: Ints, lefts: Floats, rights: Floats, a: Ints, b: Ints
+    ) -> Floats:
+        """For the n-th of `rows`, Σ lefts[a[n], c]·rights[b[n], c] over its marked places c."""
+        marks = self.values, self._levels, float(threshold), self._level(threshold)
+        return kernels.marked_dots(*marks, rows, lefts, rights, a, b)
+
+    def _level(self, threshold: float) -> int:
         """The threshold's level: values on lower levels are below it, those on higher are not."""
         if threshold > self._most:
             return _TOP_LEVEL

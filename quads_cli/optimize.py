@@ -1,0 +1,145 @@
+"""`quads optimize`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Option
+
+from quads_circuits.errors import InputError
+from quads_circuits.files import check_destination, write_text
+from quads_circuits.records import to_json
+from quads_cli import output
+from quads_cli.options import CompilerOptions, Json, ProblemOptions, _numbers
+
+if TYPE_CHECKING:
+    from simulate import Result
+
+Jobs = Annotated[
+    int | None,
+    Option(help="Local workers; results do not depend on it.", show_default="all cores"),
+]
+
+
+def command(
+    problem: ProblemOptions,
+    compiler: CompilerOptions,
+    method: Annotated[
+        Literal["quads", "gas", "cmaes", "pso", "basinhopping"],
+        Option(help="The optimiser.", case_sensitive=False),
+    ] = "quads",
+    trials: Annotated[int, Option(help="Runs, each from a random start.")] = 100,
+    seed: Annotated[int, Option(help="Fixes every random choice.")] = 0,
+    preset: Annotated[
+        Literal["paper", "authors"],
+        Option(help="Constants from the paper's text, or from its authors' code."),
+    ] = "paper",
+    sampler: Annotated[
+        Literal["auto", "amplitude", "montecarlo", "cirq"],
+        Option(help="Exact on the whole grid, estimated beyond it, or gate by gate."),
+    ] = "auto",
+    state: Annotated[
+        Literal["ideal", "circuit"],
+        Option(help="Run on the ideal oracle and Gaussian, or on the compiled ones."),
+    ] = "ideal",
+    optimum: Annotated[
+        str | None,
+        Option(metavar="X[,X…]", help="The point that counts as success; the nine know theirs."),
+    ] = None,
+    changes: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="Change one of the preset's constants."),
+    ] = None,
+    jobs: Jobs = None,
+    destination: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE.json", help="Also save every generation."),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Minimise the function many times over, and count the oracle calls."""
+    if destination:
+        check_destination(destination, [".json"])
+    parameters = dict(map(_change, changes or []))
+    grid = problem.create()
+    from simulate import optimize
+
+    with output.progress("Trials") as advance:
+        result = optimize(
+            grid,
+            method,
+            optimum=_numbers("--optimum", optimum),
+            trials=trials,
+            seed=seed,
+            preset=preset,
+            parameters=parameters,
+            sampler=sampler,
+            state=state,
+            jobs=jobs,
+            progress=advance,
+            **compiler.keywords(),
+        )
+    if destination:
+        write_text(destination, to_json(result.as_dict(history=True)) + "\n")
+    if json:
+        output.print_json(result.as_dict())
+    else:
+        _print_tables(result, parameters)
+
+
+def _change(text: str) -> tuple[str, Any]:
+    name, _, value = (part.strip().lower() for part in text.partition("="))
+    name = name.replace("-", "_")
+    if value in ("true", "false"):
+        return name, value == "true"
+    try:
+        return name, int(value) if value.isdecimal() else float(value)
+    except ValueError:
+        raise InputError(
+            f"--set takes NAME=NUMBER, NAME=true or NAME=false, not '{text}'."
+        ) from None
+
+
+def _print_tables(result: Result, changes: dict[str, Any]) -> None:
+    from simulate.results import OUTCOMES
+
+    settings = result.experiment.as_dict()
+    del settings["parameters"]
+    settings |= {"trials": len(result.trials), **changes, **(settings.pop("circuit") or {})}
+    output.print_settings({name: value for name, value in settings.items() if value is not None})
+    endings = {
+        name: f"{count:,} ({OUTCOMES[name]})" for name, count in result.outcomes.most_common()
+    }
+    output.print_fields(endings, "How the trials ended")
+    best = {"best x": result.best.x, "best value": result.best.value}
+    output.print_fields({**_figures(result), **best}, "Result")
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    if result.o_total is None or result.interval is None:
+        return {
+            "o_total": "not defined: no optimum is known (give one with --optimum)",
+            "oracle calls per trial": calls(result.mean_calls),
+        }
+    if not result.p_global:
+        return {"o_total": "unbounded: no trial found the optimum", "p_global": 0}
+    figures = {
+        "o_total": f"{calls(result.o_total)} oracle calls per success",
+        "5–95 % interval": " to ".join(map(calls, result.interval)),
+        "p_global": result.p_global,
+    }
+    if result.experiment.sampler == "montecarlo":
+        figures["o_lower"] = f"{calls(result.o_lower)} (the paper's lower bound)"
+        figures["2.3 × o_lower"] = f"{calls(result.o_paper)} (the paper's estimate)"
+        figures["error of p"] = f"{result.p_error:.1%} (root mean square over generations)"
+    return figures
+
+
+def calls(count: float | None) -> str:
+    """A mean count of oracle calls, for a table."""
+    if count is None or count != count:
+        return "–"
+    if count == float("inf"):
+        return "unbounded"
+    return f"{count:,.0f}" if 100 <= count < 1e9 else f"{count:.3g}"
