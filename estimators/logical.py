@@ -12,6 +12,7 @@ from quads_circuits.bloqs.wiring import Inverse, WiredBloq
 from quads_circuits.circuits import Circuits
 from quads_circuits.gates.depth import toffoli_depth
 from quads_circuits.gates.tally import T_PER_TOFFOLI, tally
+from quads_circuits.notebook import html_table
 from quads_circuits.planning.oracle import SCHEDULES
 
 CONVENTIONS = {
@@ -95,6 +96,16 @@ class Estimate:
             "breakdown": [asdict(share) for share in self.breakdown],
             "conventions": CONVENTIONS,
         }
+
+    def _repr_html_(self) -> str:
+        problem = self.circuits.problem
+        rows = []
+        for part in ("oracle", "preparation", "reflection", "iterate"):
+            cost = getattr(self, part)
+            depth = f"{'' if cost.toffoli_depth_exact else '≤ '}{cost.toffoli_depth:,}"
+            rows.append([part, cost.toffoli, cost.rotations, cost.t_count, depth, cost.qubits])
+        header = ["", "Toffoli", "rotations", "T count", "Toffoli depth", "qubits"]
+        return html_table(f"{problem.label}, D = {problem.dim}, τ = {problem.bits}", header, rows)
 
 
 def estimate(circuits: Circuits) -> Estimate:

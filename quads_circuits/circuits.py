@@ -144,6 +144,12 @@ class Circuits:
             }
         return settings
 
+    def _repr_svg_(self) -> str:
+        """In Jupyter, the circuits show their block figure."""
+        from quads_circuits.drawing import draw
+
+        return draw(self.search(1), repeats="r").svg()
+
 
 def compile_circuits(
     problem: Problem,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from quads_circuits.notebook import html_table
 from simulate.arrays import Floats
 from simulate.experiment import Experiment
 from simulate.samplers.amplification import PAPER_FACTOR, optimal_iterates
@@ -197,6 +198,16 @@ class Result:
                 for trial in self.trials
             ]
         return record
+
+    def _repr_html_(self) -> str:
+        figures = {
+            "expected oracle calls": self.o_total,
+            "5–95 % interval": self.interval,
+            "share that found the optimum": self.p_global,
+            "best value": self.best.value,
+        }
+        caption = f"{self.experiment.method}, {len(self.trials):,} trials"
+        return html_table(caption, [], figures.items())
 
     def __repr__(self) -> str:
         return (

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from quads_circuits.circuits import Circuits
 from quads_circuits.errors import check_count
 from quads_circuits.gates.gate_list import GateList
+from quads_circuits.notebook import html_table
 from quads_circuits.problem.extrema import Indices, grid_chunks
 from quads_circuits.problem.tape import Floats, tape_of
 from simulate.bitsliced import Words, pack, run_words, unpack
@@ -53,6 +54,11 @@ class Verification:
 
     def to_dict(self) -> dict[str, Any]:
         return {"ok": self.ok, **asdict(self)}
+
+    def _repr_html_(self) -> str:
+        caption = f"{'ok' if self.ok else 'FAILED'}: {self.inputs_checked:,} inputs ({self.method})"
+        rows = ([CHECKS[check], count] for check, count in self.failures.items())
+        return html_table(caption, ["check", "failures"], rows)
 
 
 def verify(

@@ -218,6 +218,12 @@ class WiredBloq(Bloq):
         # Qualtran would reorder the steps, and so report the width of another circuit.
         return self.netlist.width if isinstance(cost_key, QubitCount) else NotImplemented
 
+    def _repr_svg_(self) -> str:
+        """In Jupyter, a bloq shows its diagram."""
+        from quads_circuits.drawing import draw
+
+        return draw(self).svg()
+
 
 @frozen(cache_hash=True)
 class Inverse(WiredBloq):

@@ -1,0 +1,10 @@
+"""Pictures of bloqs, read from their netlists.
+
+A circuit goes from `tracing` (what is shown) through `grid` (lanes and columns) and `layout`
+(sizes and rows) to `painting`, on a `figure` or `terminal` canvas, or else to `quantikz`.
+"""
+
+from quads_circuits.drawing.diagram import Diagram, draw
+from quads_circuits.drawing.hierarchy import CallTree, call_tree, find_bloq
+
+__all__ = ["CallTree", "Diagram", "call_tree", "draw", "find_bloq"]

@@ -1,0 +1,103 @@
+"""Circuit diagrams of our bloqs, at any depth that can be read."""
+
+from __future__ import annotations
+
+from quads_circuits.bloqs.grover import Search
+from quads_circuits.bloqs.wiring import WiredBloq
+from quads_circuits.drawing import wording
+from quads_circuits.drawing.canvas import Canvas, Metrics
+from quads_circuits.drawing.ellipsis import with_ellipsis
+from quads_circuits.drawing.grid import Grid
+from quads_circuits.drawing.layout import Layout
+from quads_circuits.drawing.painting import paint_circuit, paint_key
+from quads_circuits.drawing.picture import DEFAULT_WIDTH, POINTS_PER_MM, Picture, check_width
+from quads_circuits.drawing.tracing import TooLarge, gate_depth, trace
+from quads_circuits.errors import InputError, check_count
+
+MAX_ELEMENTS = 600
+MAX_WIRES = 64
+MAX_CROSSINGS = 8000
+"""Wires times columns: about five pages."""
+_WIRES_ON_A_PAGE = 26
+
+
+class Diagram(Picture):
+    """A circuit diagram. Make one with `draw`."""
+
+    suffixes = (*Picture.suffixes, ".tex")
+
+    def __init__(self, title: str, width: float, depth: int, grid: Grid, key: list[str]) -> None:
+        super().__init__(title, width)
+        self.depth, self.grid, self.key = depth, grid, key
+
+    def paint(self, canvas: Canvas, metrics: Metrics, width: float) -> None:
+        layout = Layout(self.grid, metrics, width)
+        bottom = paint_circuit(layout, canvas)
+        key_width = min(width, max(layout.width, metrics.measure("0" * 60, "key")))
+        paint_key(self.key and self.key + layout.remarks, bottom, key_width, metrics, canvas)
+
+    def latex(self) -> str:
+        """A standalone LaTeX document, with a `quantikz` environment for each row."""
+        from quads_circuits.drawing.quantikz import document
+
+        return document(self.grid, self.key, self.width * POINTS_PER_MM)
+
+    def _encoded(self, suffix: str) -> bytes:
+        return self.latex().encode() if suffix == ".tex" else super()._encoded(suffix)
+
+
+def draw(
+    bloq: WiredBloq,
+    depth: int | None = None,
+    *,
+    width: float = DEFAULT_WIDTH,
+    repeats: str | None = None,
+    key: bool = True,
+) -> Diagram:
+    """The bloq's circuit, with `depth` levels opened: by default one, if that can be read.
+
+    Depth 0 is one box, and the greatest depth, or any beyond, shows the elementary gates. The
+    diagram folds into rows of `width` millimetres. A search's bracket shows `repeats`, such as
+    "r", in place of its number of iterates. `key` adds the totals, formats and notation below.
+    """
+    check_width(width)
+    if depth is not None:
+        check_count("The depth", depth, 0, 1000)
+    asked = min(1 if depth is None else depth, gate_depth(bloq))
+    reached, grid, excess = _deepest(bloq, asked, repeats)
+    if depth is not None and excess:
+        raise InputError(
+            f"At depth {depth} the diagram would have {excess}, too many to read. "
+            f"Use depth {reached}, or draw one sub-bloq by name, or use fewer bits."
+        )
+    if repeats and isinstance(bloq, Search) and reached:
+        summary = wording.summary(bloq.iterate)
+    else:
+        summary = wording.summary(bloq)
+    paragraphs = [summary, *wording.key(grid.sketch)] if key else []
+    return Diagram(str(bloq), width, reached, grid, paragraphs)
+
+
+def _deepest(bloq: WiredBloq, depth: int, repeats: str | None) -> tuple[int, Grid, str]:
+    """The deepest readable grid up to `depth`, and what was wrong with that depth, if anything."""
+    try:
+        return depth, _grid(bloq, depth, repeats), ""
+    except TooLarge as error:
+        reached, grid, _ = _deepest(bloq, depth - 1, repeats)
+        return reached, grid, str(error)
+
+
+def _grid(bloq: WiredBloq, depth: int, repeats: str | None) -> Grid:
+    sketch = trace(bloq, depth, repeats)
+    wording.number_namesakes(sketch.wires)
+    if sketch.bundled and len(sketch.wires) > _WIRES_ON_A_PAGE:
+        sketch = with_ellipsis(sketch)
+    if len(sketch.elements) > MAX_ELEMENTS:
+        raise TooLarge(f"{len(sketch.elements):,} boxes and gates")
+    grid = Grid(sketch)
+    live = [len(grid.wires_in(range(c, c + 1))) for c in range(len(grid.columns))]
+    if depth and max(live, default=0) > MAX_WIRES:
+        raise TooLarge(f"{max(live):,} wires side by side")
+    if depth and sum(live) > MAX_CROSSINGS:
+        raise TooLarge(f"{len(live):,} columns on up to {max(live)} wires")
+    return grid

@@ -1,0 +1,164 @@
+"""The tree of sub-bloqs: a picture of where the Toffolis go, and a way to find one by name."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+import warnings
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from quads_circuits.bloqs.wiring import Inverse, WiredBloq
+from quads_circuits.drawing import wording
+from quads_circuits.drawing.canvas import Canvas, Metrics, wrap
+from quads_circuits.drawing.painting import paint_key
+from quads_circuits.drawing.picture import DEFAULT_WIDTH, Picture, check_width
+from quads_circuits.errors import InputError, QuadsWarning, check_count, suggestion
+from quads_circuits.gates.tally import tally
+
+MAX_BRANCHES = 150
+_OWN = "own gates"
+_KEY = "Each line counts all the calls of that name, adjoints included."
+_SPELLED = {"σ": "sum", "θ": "theta", "π": "pi", "√": "sqrt", "−": "-", "×": "times", "†": "dagger"}
+
+
+class Branch(NamedTuple):
+    """All the calls of one name from the branch above."""
+
+    level: int
+    name: str
+    calls: int
+    toffoli: int
+    offset: int
+    """The Toffolis of the branches before it, which place its bar."""
+    tone: str
+
+
+class CallTree(Picture):
+    """Sub-bloqs under their callers, with bars as long as their Toffolis. See `call_tree`."""
+
+    def __init__(self, title: str, width: float, branches: list[Branch], key: bool) -> None:
+        super().__init__(title, width)
+        self.branches, self.key = branches, key
+        self.depth = max(branch.level for branch in branches)
+
+    def paint(self, canvas: Canvas, metrics: Metrics, width: float) -> None:
+        m, total = metrics, self.branches[0].toffoli
+        indent, space = 2 * m.gap + m.half(m.symbol) + m.symbol // 2, 2 * m.gap
+        names = [
+            wrap(branch.name, 0.45 * width - branch.level * indent, "label", m)
+            for branch in self.branches
+        ]
+        x = max(
+            branch.level * indent + m.measure(line, "label")
+            for branch, lines in zip(self.branches, names, strict=True)
+            for line in lines
+        )
+        pitch = m.pitch + m.clearance // 2
+        table = {
+            "calls": [f"{branch.calls:,}" if branch.calls else "" for branch in self.branches],
+            "Toffolis": [f"{branch.toffoli:,}" for branch in self.branches],
+            "share": [f"{branch.toffoli / total:.0%}" if total else "" for branch in self.branches],
+        }
+        ys = [m.half(pitch) + pitch]
+        for lines in names:
+            ys.append(ys[-1] + len(lines) * pitch)
+        for heading, cells in table.items():
+            x += space + max(m.measure(heading, "cost"), *(m.measure(c, "label") for c in cells))
+            canvas.text(x, m.half(pitch), heading, "cost", "right")
+            for y, cell in zip(ys, cells, strict=False):
+                canvas.text(x, y, cell, "label", "right")
+        x += space
+        scale = max(width - x - m.gap, space) / max(total, 1)
+        stems: dict[int, float] = {}
+        for branch, lines, y in zip(self.branches, names, ys, strict=False):
+            left = branch.level * indent
+            for number, line in enumerate(lines):
+                canvas.text(left, y + number * pitch, line, "label")
+            stems[branch.level] = y + (len(lines) - 1) * pitch + m.half(pitch)
+            if branch.level:
+                stem = left - indent + m.half(m.gap)
+                canvas.line(stem, stems[branch.level - 1], stem, y, "guide")
+                canvas.line(stem, y, left - m.gap + m.half(m.gap), y, "guide")
+            if branch.toffoli:
+                start = x + branch.offset * scale
+                canvas.bar(start, start + branch.toffoli * scale, y, branch.tone)
+        paint_key([_KEY] if self.key else [], ys[-1] - pitch, width, m, canvas)
+
+
+def call_tree(
+    bloq: WiredBloq, depth: int | None = None, *, width: float = DEFAULT_WIDTH, key: bool = True
+) -> CallTree:
+    """Where the bloq's Toffolis go, to `depth` levels: by default three, if they can be read."""
+    check_width(width)
+    if depth is not None:
+        check_count("The depth", depth, 0, 1000)
+    branches = list(_branches(wording.label(bloq), Counter([bloq]), 0, 0))
+    fits = max(
+        level
+        for level in {branch.level for branch in branches}
+        if sum(branch.level <= level for branch in branches) <= MAX_BRANCHES
+    )
+    shown = [b for b in branches if b.level <= (min(3, fits) if depth is None else depth)]
+    if len(shown) > MAX_BRANCHES:
+        raise InputError(
+            f"At depth {depth} the tree would have {len(shown):,} lines, too many to read. "
+            f"Use depth {fits}, or draw the tree of one sub-bloq by name."
+        )
+    return CallTree(str(bloq), width, shown, key)
+
+
+def _branches(name: str, bloqs: Counter[WiredBloq], level: int, offset: int) -> Iterator[Branch]:
+    def toffoli(group: Counter[WiredBloq]) -> int:
+        return sum(times * tally(bloq).toffoli for bloq, times in group.items())
+
+    total = toffoli(bloqs)
+    yield Branch(level, name, bloqs.total(), total, offset, wording.tone(next(iter(bloqs))))
+    groups: defaultdict[str, Counter[WiredBloq]] = defaultdict(Counter)
+    for bloq, times in bloqs.items():
+        for callee, calls in bloq.netlist.callees.items():
+            groups[wording.label(wording.forward(callee))][callee] += times * calls
+    end = offset + total
+    for name, group in sorted(groups.items(), key=lambda item: -toffoli(item[1])):
+        yield from _branches(name, group, level + 1, offset)
+        offset += toffoli(group)
+    if groups and offset < end:
+        yield Branch(level + 1, _OWN, 0, end - offset, offset, "plain")
+
+
+def find_bloq(root: WiredBloq, name: str) -> WiredBloq:
+    """The sub-bloq with that label, start of a label, or class; `name#2` is the second such.
+
+    Case and spaces do not matter, and symbols may be spelled out, as in `x^2 - 10*cos(2*pi*x)`.
+    """
+    bloqs = [root]
+    for bloq in bloqs:
+        bloqs += [callee for callee in bloq.netlist.callees if callee not in bloqs]
+    text, number = re.fullmatch(r"(.*?)(?:#(\d{1,9}))?\s*", name, re.DOTALL).groups()  # type: ignore[union-attr]
+    wanted = _plain(text)
+    forwards = list(dict.fromkeys(map(wording.forward, bloqs)))
+    matches = (
+        [bloq for bloq in bloqs if _plain(str(bloq)) == wanted and isinstance(bloq, Inverse)]
+        or [bloq for bloq in forwards if _plain(str(bloq)) == wanted]
+        or [bloq for bloq in forwards if _plain(type(bloq).__name__) == wanted]
+        or [bloq for bloq in forwards if wanted and _plain(str(bloq)).startswith(wanted)]
+    )
+    if not matches:
+        known = list(dict.fromkeys(map(str, forwards)))
+        raise InputError(f"'{root}' has no sub-bloq '{text}'. {suggestion(text, known)}")
+    if number:
+        check_count(f"The number after '{text}#'", int(number), 1, len(matches))
+    elif len(matches) > 1:
+        warnings.warn(
+            f"{len(matches)} different sub-bloqs match '{text}', and this is the first. "
+            f"Name another as '{text}#2'.",
+            QuadsWarning,
+            stacklevel=2,
+        )
+    return matches[int(number or 1) - 1]
+
+
+def _plain(name: str) -> str:
+    text = unicodedata.normalize("NFKC", name).lower()
+    return re.sub(r"[\s*^_()\[\]]", "", "".join(_SPELLED.get(letter, letter) for letter in text))

@@ -1,0 +1,220 @@
+"""A grid as LaTeX, for the `quantikz` library. TeX sizes the cells; the rows are the figure's."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+from quads_circuits.drawing import figure
+from quads_circuits.drawing.grid import Grid
+from quads_circuits.drawing.layout import Layout, Row
+from quads_circuits.drawing.sketch import Element, Frame, Mark, Wire
+from quads_circuits.drawing.tex import tex
+
+# Computer Modern is wider than the figure's font, and quantikz pads its boxes more.
+_METRICS = figure.METRICS._replace(
+    measure=lambda text, style: 1.08 * figure.METRICS.measure(text, style),
+    gap=7,
+    box_padding=9,
+    symbol=10,
+)
+_SYMBOLS = {Mark.DOT: r"\control{}", Mark.PLUS: r"\targ{}", Mark.CROSS: r"\targX{}"}
+_OPTIONS = "row sep=4pt, column sep=4pt, thin lines"
+_TITLE, _MARGIN = 12, 3
+
+Place = tuple[int, int]
+"""A column of the grid with a side: −2 for |0⟩, −1 for slices, 0 itself, 1 after."""
+Cell = tuple[int, Place]
+
+
+def document(grid: Grid, key: Sequence[str], width: float) -> str:
+    layout = Layout(grid, _METRICS, width)
+    tones = sorted({e.tone for e in grid.column} | {frame.tone for frame in grid.frames})
+    colours = [
+        rf"\definecolor{{q{tone}}}{{HTML}}{{{figure.colour(tone)[1:].upper()}}}" for tone in tones
+    ]
+    rows = [_Matrix(layout, row).environment() for row in layout.rows]
+    if key:
+        text = "\\\\\n".join(
+            " ".join(f"${tex(word)}$" for word in line.split()) for line in [*key, *layout.remarks]
+        )
+        room = min(width, max(0.9 * layout.width, 240))
+        rows.append(f"\\parbox{{{room:.0f}pt}}{{\\raggedright\\scriptsize\n{text}}}")
+    lines = [
+        r"\documentclass[border=4pt, varwidth=500cm]{standalone}",
+        r"\usepackage{amsmath, tikz}",
+        r"\usetikzlibrary{quantikz}",
+        *colours,
+        r"\begin{document}",
+        r"\footnotesize",
+        "\n\n\\medskip\n".join(rows),
+        r"\end{document}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+class _Matrix:
+    """The cells of one row of the diagram."""
+
+    def __init__(self, layout: Layout, row: Row) -> None:
+        self.layout, self.grid, self.row = layout, layout.grid, row
+        self.lanes = list(row.y)
+        self.heads: dict[Cell, str] = {}
+        """What must come first in its cell, and draws the wire that enters it."""
+        self.tails: defaultdict[Cell, str] = defaultdict(str)
+        self.gaps: defaultdict[Place, dict[str, float]] = defaultdict(dict)
+        """Extra room before a column, by what needs it."""
+        self.rises: defaultdict[int, int] = defaultdict(int)
+        self.drops: defaultdict[int, int] = defaultdict(int)
+        first, stop = row.columns.start, row.columns.stop
+        self.places = [(first - 1, 0), (first - 1, 1)]
+        for column in row.columns:
+            self.places += [(column, side) for side in self._sides(column)]
+        self.places.append((stop, 0))
+        for column in row.columns:
+            for element in self.grid.columns[column]:
+                self._element(element)
+        for wire in row.wires:
+            self._wire(wire)
+        self._frames()
+
+    def environment(self) -> str:
+        lines = []
+        for lane, below in zip(self.lanes, [*self.lanes[1:], None], strict=True):
+            line = ""
+            for place in self.places:
+                gap = sum(self.gaps[place].values()) * (lane == self.lanes[0])
+                if place != self.places[0]:
+                    line += f" &[{gap:.0f}pt] " if gap else " & "
+                line += self.heads.get((lane, place), "") + self.tails[lane, place]
+            if below is not None:
+                line += rf" \\[{self.drops[lane] + self.rises[below] + 4}pt]"
+            lines.append(line)
+        return "\n".join([rf"\begin{{quantikz}}[{_OPTIONS}]", *lines, r"\end{quantikz}"])
+
+    def _sides(self, column: int) -> list[int]:
+        grid, elements = self.grid, self.grid.columns[column]
+        started = [wire for element in elements for wire in grid.started_by(element)]
+        ended = [wire for element in elements for wire in grid.ended_by(element)]
+        zero = any(wire.from_zero for wire in started)
+        sliced = any(element.slices for element in elements)
+        after = any(wire.to_zero for wire in ended) or (started and grid.sketch.bundled)
+        return [*[-2] * zero, *[-1] * sliced, 0, *[1] * bool(after)]
+
+    def _next(self, place: Place) -> Place:
+        return self.places[self.places.index(place) + 1]
+
+    def _element(self, element: Element) -> None:
+        grid, place = self.grid, (self.grid.column[element], 0)
+        unfed = [grid.lane[wire] for wire in grid.started_by(element) if not wire.from_zero]
+        fed = {grid.lane[wire] for wire in element.marks}.difference(unfed)
+        fill = (
+            "white"
+            if element.tone == "plain"
+            else f"q{element.tone}!{7 if element.is_adjoint else 20}"
+        )
+        style = f"draw=q{element.tone}, fill={fill}"
+        for mark, lanes in grid.parts[element]:
+            covered = [lane for lane in self.lanes if lane in lanes]
+            if mark is Mark.BOX:
+                bare = ",".join(str(n) for n, lane in enumerate(covered, 1) if lane not in fed)
+                options = f"wires={len(covered)}" + (f", nwires={{{bare}}}" if bare else "")
+                options += ", disable auto height" * (len(covered) > 1)
+                self.heads |= {(lane, place): "" for lane in covered}
+                head = rf"\gate[{options}, style={{{style}}}]{{{self._label(element)}}}"
+            elif mark is Mark.TAG:
+                head = f"|[{style}, minimum size=5pt]| " + r"\qw" * (lanes[0] in fed)
+            else:
+                head = _SYMBOLS.get(mark, r"\qw" * (lanes[0] in fed))
+            self.heads[covered[0], place] = head
+        rows = sorted(
+            (self.lanes.index(p.lanes[0]), self.lanes.index(p.lanes[-1]))
+            for p in grid.parts[element]
+        )
+        for (_, upper), (lower, _) in pairwise(rows):
+            self.tails[self.lanes[upper], place] += rf" \vqw{{{lower - upper}}}"
+        for wire, text in element.slices.items():
+            before = (place[0], -1)
+            self.tails[grid.lane[wire], before] += _note(text, "at start, anchor=south east")
+            self._reserve(before, "slice", _METRICS.measure(text, "note"))
+
+    def _reserve(self, place: Place, purpose: str, width: float) -> None:
+        self.gaps[place][purpose] = max(self.gaps[place].get(purpose, 0), width)
+
+    def _label(self, element: Element) -> str:
+        lines = [tex(line) for line in self.layout.lines[element]]
+        if element.cost:
+            lines.append(rf"\scriptstyle {tex(element.cost)}")
+        if len(lines) == 1:
+            return lines[0]
+        return r"\substack{" + r"\\ ".join(rf"\textstyle {line}" for line in lines) + "}"
+
+    def _wire(self, wire: Wire) -> None:
+        lane, places = self.grid.lane[wire], self.places
+        start, end = self.grid.extent(wire)
+        first, last = places[0], places[-1]
+        if start in self.row.columns:
+            first = (start, -2 * wire.from_zero)
+            if wire.from_zero:
+                self.heads[lane, first] = r"\scriptstyle\ket{0}\,"
+        elif wire.name:
+            self.heads[lane, first] = rf"\lstick{{${tex(wire.name)}$}}"
+        if end in self.row.columns:
+            last = (end, int(wire.to_zero))
+            if wire.to_zero:
+                self.heads[lane, last] = r"\,\scriptstyle\ket{0} \qw"
+        elif self.row is self.layout.rows[-1] and (name := self.layout.output_name(wire)):
+            self.tails[lane, last] += rf" \rstick{{${tex(name)}$}}"
+        if start not in self.row.columns:
+            self._announce(wire, places[1], "")
+        elif self.grid.sketch.bundled and start != end:
+            self._announce(wire, (start, 1), wire.name)
+        piece = r"\arrow[dash, dotted]{l}" if wire.is_ellipsis else r"\qw"
+        for place in places[places.index(first) + 1 : places.index(last) + 1]:
+            self.heads.setdefault((lane, place), piece)
+
+    def _announce(self, wire: Wire, place: Place, name: str) -> None:
+        """The wire's name and width, on the stretch that starts just before `place`."""
+        cell, size = (self.grid.lane[wire], place), len(wire.qubits)
+        text = ": ".join(filter(None, [name, str(size) if size > 1 else ""]))
+        if size > 1:
+            self.heads[cell] = rf"\qwbundle{{{tex(text)}}}"
+        elif text:
+            self.tails[cell] += _note(text, "at end, anchor=south west")
+        self._reserve(place, "slash", 4)
+        self._reserve(self._next(place), "name", _METRICS.measure(text, "note") + 2)
+
+    def _frames(self) -> None:
+        """Each frame reaches a step beyond those inside it that share its top or bottom lane."""
+        reach: dict[Frame, tuple[int, int, int, int]] = {}
+        for frame in self.row.frames:
+            lanes, columns = self.grid.frames[frame]
+            covered = [lane for lane in self.lanes if lane in lanes] or self.lanes
+            inner = [
+                reach[item] for item in frame.items if isinstance(item, Frame) and item in reach
+            ]
+            rise = _TITLE + max((r for lane, r, _, _ in inner if lane == covered[0]), default=4)
+            drop = _MARGIN + max((d for _, _, lane, d in inner if lane == covered[-1]), default=2)
+            reach[frame] = covered[0], rise, covered[-1], drop
+            self.rises[covered[0]] = max(self.rises[covered[0]], rise)
+            self.drops[covered[-1]] = max(self.drops[covered[-1]], drop)
+            places = [place for place in self.places[2:-1] if place[0] in columns]
+            style = (
+                f"draw=q{frame.tone}!60, inner xsep=0pt, inner ysep={(rise + drop) / 2}pt, "
+                f"yshift={(rise - drop) / 2}pt, {'dashed' if frame.is_bracket else 'thin'}"
+            )
+            self.tails[covered[0], places[0]] += (
+                rf" \gategroup[wires={len(covered)}, steps={len(places)}, style={{{style}}}, "
+                "label style={label position=north west, anchor=north west, inner sep=2pt, "
+                rf"yshift=-5pt}}]{{${tex(self.layout.title(frame))}$}}"
+            )
+        for column in self.row.columns:
+            edges = self.row.edges
+            widening = edges[column + 1] - edges[column] - sum(self.layout.columns[column])
+            if widening > 1:
+                self._reserve(self._next((column, self._sides(column)[-1])), "title", widening)
+
+
+def _note(text: str, position: str) -> str:
+    return rf" \arrow[phantom]{{l}}[{position}, inner sep=1pt]{{\scriptstyle {tex(text)}}}"

@@ -1,0 +1,95 @@
+"""What a circuit diagram shows, before anything has a place: wires, elements and frames."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from enum import Enum, auto
+
+from attrs import Factory, define
+
+SHARED = ("ctrl", "guard", "gradient")
+"""Registers that serve all the coordinates."""
+
+
+class Mark(Enum):
+    """How an element meets a wire."""
+
+    BOX = auto()
+    TAG = auto()
+    """A register that belongs to a box on other wires."""
+    DOT = auto()
+    PLUS = auto()
+    CROSS = auto()
+    CORNER = auto()
+    """Where an AND's target starts or ends."""
+
+
+@define(eq=False)
+class Wire:
+    """A register, from its first element to its last. An input comes in from the left edge."""
+
+    name: str
+    qubits: list[int]
+    format: str = ""
+    is_input: bool = False
+    is_output: bool = True
+    from_zero: bool = False
+    to_zero: bool = False
+    is_ellipsis: bool = False
+
+
+@define(eq=False)
+class Element:
+    """A gate, a run of gates or a closed sub-bloq."""
+
+    marks: dict[Wire, Mark]
+    label: str = ""
+    cost: str = ""
+    tone: str = "plain"
+    is_adjoint: bool = False
+    joins: bool = False
+    """Whether one box may cover all its wires, where they lie side by side."""
+    slices: dict[Wire, str] = Factory(dict)
+    """Which qubits it uses, of those wires that it does not use whole."""
+
+    @property
+    def targets(self) -> list[Wire]:
+        return [wire for wire, mark in self.marks.items() if mark not in (Mark.TAG, Mark.DOT)]
+
+
+@define(eq=False)
+class Frame:
+    """An opened sub-bloq, or the bracket around what is repeated."""
+
+    title: str
+    items: list[Element | Frame]
+    tone: str
+    is_bracket: bool = False
+
+
+@define(eq=False)
+class Sketch:
+    inputs: list[Wire]
+    items: list[Element | Frame]
+    bundled: bool
+    """False at the level of gates, where each qubit is a wire."""
+    omission: str = ""
+    """A sentence on what the ellipsis stands for, if there is one."""
+
+    @property
+    def elements(self) -> list[Element]:
+        return list(elements_in(self.items))
+
+    @property
+    def wires(self) -> list[Wire]:
+        """The inputs, and then the others as they first appear."""
+        used = (wire for element in self.elements for wire in element.marks)
+        return list(dict.fromkeys([*self.inputs, *used]))
+
+
+def elements_in(items: Sequence[Element | Frame]) -> Iterator[Element]:
+    for item in items:
+        if isinstance(item, Frame):
+            yield from elements_in(item.items)
+        else:
+            yield item

@@ -1,0 +1,303 @@
+"""From a bloq's netlist to a sketch, opened to a given depth."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from quads_circuits.bloqs.grover import Search
+from quads_circuits.bloqs.netlist import (
+    BIRTHS,
+    DEATHS,
+    ROTATIONS,
+    TOFFOLIS,
+    Call,
+    Erasure,
+    Gate,
+    Netlist,
+    Op,
+    Registers,
+    qubits_in,
+)
+from quads_circuits.bloqs.wiring import Inverse, WiredBloq
+from quads_circuits.drawing import wording
+from quads_circuits.drawing.sketch import SHARED, Element, Frame, Mark, Sketch, Wire
+from quads_circuits.gates.tally import tally
+
+_MOST_TRACED = 10_000
+_MARKS = {
+    Op.CX: (Mark.DOT, Mark.PLUS),
+    Op.CZ: (Mark.DOT, Mark.DOT),
+    Op.SWAP: (Mark.CROSS, Mark.CROSS),
+    Op.CCX: (Mark.DOT, Mark.DOT, Mark.PLUS),
+    Op.CSWAP: (Mark.DOT, Mark.CROSS, Mark.CROSS),
+    Op.AND: (Mark.DOT, Mark.DOT, Mark.CORNER),
+    Op.UNAND: (Mark.DOT, Mark.DOT, Mark.CORNER),
+}
+_NAMES = {Op.SDG: "S†", Op.TDG: "T†", Op.RY: "Ry", Op.RZ: "Rz", Op.UNAND: "AND†"}
+
+Items = list[Element | Frame]
+Scope = dict[int, int]
+"""A netlist's own qubit numbers, mapped to the diagram's."""
+
+
+class TooLarge(Exception):
+    """The diagram could not be read. The argument says what it has too much of."""
+
+
+@lru_cache(maxsize=8192)
+def gate_depth(bloq: WiredBloq) -> int:
+    """The depth at which the bloq is drawn as elementary gates."""
+    if isinstance(bloq, Search):
+        return gate_depth(bloq.iterate)
+    return 1 + max(map(gate_depth, bloq.netlist.callees), default=0)
+
+
+def trace(bloq: WiredBloq, depth: int, repeats: str | None = None) -> Sketch:
+    """The sketch of the bloq. `repeats` stands in a search's bracket in place of its count."""
+    netlist = bloq.netlist
+    tracer = _Tracer(depth < gate_depth(bloq), repeats)
+    scope = tracer.number(qubits_in(netlist.left))
+    inputs = [
+        wire
+        for name, qubits in netlist.left.items()
+        for wire in tracer.start(name, [scope[qubit] for qubit in qubits], is_input=True)
+    ]
+    if depth:
+        items = tracer.open(bloq, scope, depth)
+    else:
+        items = tracer.closed(Call(bloq, netlist.left, netlist.right), scope)
+    return Sketch(inputs, items, tracer.bundled)
+
+
+class _Tracer:
+    """Walks netlists, and knows the wire of every live qubit that has one."""
+
+    def __init__(self, bundled: bool, repeats: str | None) -> None:
+        self.bundled = bundled
+        self._repeats = repeats
+        self._numbers = itertools.count()
+        self._wire_of: dict[int, Wire] = {}
+        self._traced = 0
+
+    def number(self, qubits: Iterable[int]) -> Scope:
+        return dict(zip(qubits, self._numbers, strict=False))
+
+    def start(self, name: str, qubits: list[int], **flags: bool) -> list[Wire]:
+        name = wording.subscripted(name)
+        if self.bundled or len(qubits) == 1:
+            wires = [Wire(name, qubits, "", **flags)]
+        else:
+            wires = [Wire(f"{name}[{i}]", [qubit], "", **flags) for i, qubit in enumerate(qubits)]
+        self._wire_of |= {qubit: wire for wire in wires for qubit in wire.qubits}
+        return wires
+
+    def open(self, bloq: WiredBloq, scope: Scope, depth: int) -> Items:
+        """The steps of the bloq, with `depth` − 1 further levels opened."""
+        netlist = bloq.netlist
+        self._describe(bloq, netlist.left, scope)
+        items: Items = []
+        if isinstance(bloq, Search):
+            items = self._search(bloq, scope, depth)
+        else:
+            for are_calls, steps in itertools.groupby(netlist.steps, lambda s: isinstance(s, Call)):
+                if are_calls:
+                    calls = (step for step in steps if isinstance(step, Call))
+                    items += [i for call in calls for i in self._call(call, netlist, scope, depth)]
+                else:
+                    items += self._loose([s for s in steps if not isinstance(s, Call)], scope)
+        self._rename(netlist, scope)
+        self._describe(bloq, netlist.right, scope)
+        return items
+
+    def closed(self, call: Call, scope: Scope) -> Items:
+        """One box. The qubits that it makes as `junk` get no wire, only a count."""
+        self._spend(1)
+        consumed = [scope[q] for name in call.left.keys() - call.right for q in call.left[name]]
+        kept = -sum(qubit not in self._wire_of for qubit in consumed)
+        changed = [name for name in call.left if name not in call.right]
+        for name in [name for name in call.right if name not in call.left]:
+            scope |= self.number(call.right[name])
+            if name == "junk":
+                kept += len(call.right[name])
+            else:
+                self.start(name, [scope[qubit] for qubit in call.right[name]])
+                changed.append(name)
+        ports = {**call.left, **call.right}
+        self._describe(call.bloq, ports, scope)
+        targets = [scope[q] for name in _target_ports(ports, changed) for q in ports[name]]
+        element = self._box([scope[qubit] for qubit in qubits_in(ports)], targets)
+        gates = tally(call.bloq)
+        element.label = wording.label(call.bloq)
+        element.cost = wording.cost(gates.toffoli, gates.rotations, kept)
+        element.tone = wording.tone(call.bloq)
+        element.is_adjoint = isinstance(call.bloq, Inverse)
+        element.joins = bool(set(changed) - {"junk"}) or "x0" in ports
+        self._end(consumed)
+        return [element] if element.marks else []
+
+    def _search(self, search: Search, scope: Scope, depth: int) -> Items:
+        netlist = search.netlist
+        first, *iterates = (step for step in netlist.steps[:2] if isinstance(step, Call))
+        items = self._call(first, netlist, scope, depth)
+        for call in iterates:
+            times = self._repeats or f"{search.iterations:,}"
+            title = f"{wording.label(call.bloq)} × {times}"
+            items.append(Frame(title, self._inside(call, scope, depth), "plain", is_bracket=True))
+        return items
+
+    def _call(self, call: Call, caller: Netlist, scope: Scope, depth: int) -> Items:
+        bloq = call.bloq
+        # Opening the adjoint as well would only show the same boxes backwards.
+        mirrors = isinstance(bloq, Inverse) and bloq.bloq in caller.callees
+        if self.bundled and (depth <= 1 or mirrors or not bloq.netlist.callees):
+            return self.closed(call, scope)
+        items = self._inside(call, scope, depth - 1)
+        gates = tally(bloq)
+        title = f"{wording.label(bloq)}: {wording.cost(gates.toffoli, gates.rotations)}"
+        return [Frame(title, items, wording.tone(bloq))] if items else []
+
+    def _inside(self, call: Call, scope: Scope, depth: int) -> Items:
+        netlist = call.bloq.netlist
+        outer = (scope[qubit] for qubit in qubits_in(call.left))
+        inner = dict(zip(qubits_in(netlist.left), outer, strict=True))
+        items = self.open(call.bloq, inner, depth)
+        results = (inner[qubit] for qubit in qubits_in(netlist.right))
+        scope.update(zip(qubits_in(call.right), results, strict=True))
+        return items
+
+    def _loose(self, steps: Sequence[Gate | Erasure], scope: Scope) -> Items:
+        """Gates between calls: one by one at the level of gates, and otherwise as runs."""
+        runs = [steps] if self.bundled else [[step] for step in steps]
+        self._spend(len(runs))
+        return [element for run in runs for element in self._run(run, scope)]
+
+    def _run(self, steps: Sequence[Gate | Erasure], scope: Scope) -> list[Element]:
+        gates: list[Gate] = []
+        born: dict[int, bool] = {}
+        dead: dict[int, bool] = {}
+        for step in steps:
+            gate = _as_gate(step)
+            if gate.op in BIRTHS:
+                scope |= self.number(gate.qubits[-1:])
+                born[scope[gate.qubits[-1]]] = gate.op is Op.ALLOCATE
+            gate = gate._replace(qubits=tuple(scope[qubit] for qubit in gate.qubits))
+            if gate.op in (*DEATHS, Op.MEASURE):
+                dead[gate.qubits[-1]] = gate.op is Op.FREE
+            if gate.op not in (Op.ALLOCATE, Op.FREE):
+                gates.append(gate)
+        for from_zero in (True, False):
+            if qubits := [q for q, zero in born.items() if zero == from_zero and q not in dead]:
+                self.start("anc", qubits, from_zero=from_zero)
+        elements = [self._gates(group) for group in self._connected(gates)]
+        for qubit in dead.keys() & self._wire_of.keys():
+            self._wire_of[qubit].to_zero = dead[qubit]
+        self._end(dead)
+        return [element for element in elements if element.marks]
+
+    def _connected(self, gates: list[Gate]) -> list[list[Gate]]:
+        """The gates, in groups that share no wire."""
+        groups: list[tuple[set[Wire | int], list[Gate]]] = []
+        for gate in gates:
+            wires: set[Wire | int] = {self._wire_of.get(qubit, qubit) for qubit in gate.qubits}
+            met = [group for group in groups if group[0] & wires]
+            groups = [group for group in groups if not group[0] & wires]
+            earlier = [gate for _, members in met for gate in members]
+            groups.append((wires.union(*(group[0] for group in met)), [*earlier, gate]))
+        return [members for _, members in groups]
+
+    def _gates(self, gates: list[Gate]) -> Element:
+        """The gate's own symbol if all the gates are alike on the same wires, and else a box."""
+        qubits = [qubit for gate in gates for qubit in gate.qubits]
+        element = self._box(qubits, [gate.qubits[-1] for gate in gates])
+        kinds = {(gate.op, tuple(map(self._wire_of.get, gate.qubits))) for gate in gates}
+        (op, wires), *others = kinds
+        if not others and op in _MARKS and len(element.marks) == len(wires):
+            element.marks = {w: mark for w, mark in zip(wires, _MARKS[op], strict=True) if w}
+            return element
+        element.label = _label(gates)
+        toffoli = sum(gate.op in TOFFOLIS for gate in gates)
+        rotations = sum(gate.op in ROTATIONS for gate in gates)
+        if self.bundled and toffoli + rotations:
+            element.cost = wording.cost(toffoli, rotations)
+        return element
+
+    def _box(self, qubits: list[int], targets: list[int]) -> Element:
+        used: defaultdict[Wire, set[int]] = defaultdict(set)
+        for qubit in qubits:
+            if qubit in self._wire_of:
+                used[self._wire_of[qubit]].add(qubit)
+        boxed = {self._wire_of[qubit] for qubit in targets if qubit in self._wire_of} or set(used)
+        return Element(
+            {wire: Mark.BOX if wire in boxed else Mark.TAG for wire in used},
+            slices={w: _slice(w, part) for w, part in used.items() if len(part) < len(w.qubits)},
+        )
+
+    def _end(self, qubits: Iterable[int]) -> None:
+        for wire in {self._wire_of.pop(qubit) for qubit in qubits if qubit in self._wire_of}:
+            wire.is_output = any(qubit in self._wire_of for qubit in wire.qubits)
+
+    def _whole(self, qubits: Sequence[int], scope: Scope) -> Wire | None:
+        """The wire that is exactly these qubits, if there is one."""
+        numbers = {scope[qubit] for qubit in qubits}
+        wire = self._wire_of.get(scope[qubits[0]])
+        return wire if wire and numbers == set(wire.qubits) else None
+
+    def _rename(self, netlist: Netlist, scope: Scope) -> None:
+        """What a bloq hands out keeps the name that its caller knows it by."""
+        for name in netlist.right.keys() - netlist.left.keys() - {"junk"}:
+            qubits = netlist.right[name]
+            if wire := self._whole(qubits, scope):
+                wire.name = wording.subscripted(name)
+            elif not self.bundled:
+                for place, qubit in enumerate(qubits):
+                    if not (wire := self._wire_of[scope[qubit]]).is_input:
+                        wire.name = f"{name}[{place}]"
+
+    def _describe(self, bloq: WiredBloq, registers: Registers, scope: Scope) -> None:
+        for name, text in getattr(wording.forward(bloq), "formats", {}).items():
+            wire = self._whole(registers[name], scope) if name in registers else None
+            if wire and self.bundled and not (wire.is_input and wire.format):
+                wire.format = text
+
+    def _spend(self, elements: int) -> None:
+        self._traced += elements
+        if self._traced > _MOST_TRACED:
+            raise TooLarge(f"more than {_MOST_TRACED:,} boxes and gates")
+
+
+def _target_ports(ports: Registers, changed: list[str]) -> list[str]:
+    """Where the box goes: on what the bloq makes, on the whole state, or on its widest register."""
+    if set(changed) - {"junk"}:
+        return changed
+    own = [name for name in ports if name not in (*SHARED, "junk")]
+    if "x0" in ports or not own:
+        return list(ports)
+    return [max(reversed(own), key=lambda name: len(ports[name]))]
+
+
+def _as_gate(step: Gate | Erasure) -> Gate:
+    """An erasure counts as a measurement that involves its terms' qubits."""
+    if isinstance(step, Gate):
+        return step
+    return Gate(Op.MEASURE, (*sorted({q for term in step.terms for q in term}), step.target))
+
+
+def _label(gates: list[Gate]) -> str:
+    ops = sorted({gate.op for gate in gates})
+    names = ["erase" if op is Op.MEASURE else _NAMES.get(op, op.name) for op in ops]
+    if len(gates) == 1 and ops[0] in ROTATIONS:
+        return f"{names[0]}({gates[0].angle / math.pi:.3g}π)".replace("-", "−")
+    return ", ".join(names) if len(names) < 3 else f"{len(gates)} gates"
+
+
+def _slice(wire: Wire, qubits: set[int]) -> str:
+    places = [place for place, qubit in enumerate(wire.qubits) if qubit in qubits]
+    if len(places) == 1:
+        return f"[{places[0]}]"
+    if places[-1] - places[0] < len(places):
+        return f"[{places[0]}:{places[-1] + 1}]"
+    return f"{len(places)} of {len(wire.qubits)}"

@@ -1,0 +1,85 @@
+"""`quads draw`."""
+
+from __future__ import annotations
+
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from quads_circuits.errors import InputError
+from quads_circuits.files import check_destination
+from quads_cli.options import CompilerOptions, Json, Part, ProblemOptions, StateOptions, compiled
+from quads_cli.output import print_json, print_settings
+
+_SUFFIXES = (".svg", ".png", ".pdf", ".txt")
+_COLUMNS = range(40, 1001)
+
+
+def command(
+    problem: ProblemOptions,
+    state: StateOptions,
+    compiler: CompilerOptions,
+    part: Part = "search",
+    depth: Annotated[
+        int | None,
+        Option(help="Levels to open: 0 is one box, the last is gates.", show_default="1; tree 3"),
+    ] = None,
+    bloq: Annotated[
+        str | None, Option(metavar="NAME", help="Draw this sub-bloq of the part; see --tree.")
+    ] = None,
+    tree: Annotated[
+        bool, Option("--tree", help="Draw the call tree, sized by Toffoli cost.")
+    ] = False,
+    iterations: Annotated[
+        int | None, Option(help="The iterates of --part search.", show_default="the letter r")
+    ] = None,
+    width: Annotated[
+        float, Option(metavar="MM", help="Fold into rows this wide; a journal's column is 86.")
+    ] = 170,
+    key: Annotated[bool, Option(help="Add totals, formats and notation below.")] = True,
+    output: Annotated[
+        Path | None,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help=".svg, .png, .pdf, .tex (quantikz) or .txt.",
+            show_default="text on the terminal",
+        ),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Draw a circuit, from the block figure down to gates."""
+    if output:
+        check_destination(output, _SUFFIXES if tree else (*_SUFFIXES, ".tex"))
+    if iterations not in (None, 1) and part != "search":
+        raise InputError(f"Only a search has iterations, not the {part}. Use --part search.")
+    circuits = compiled(problem, state, compiler)
+    subject = circuits.part(part, 1 if iterations is None else iterations)
+
+    from quads_circuits.drawing import call_tree, draw, find_bloq
+
+    if bloq is not None:
+        subject = find_bloq(circuits.standalone(part, iterations or 1), bloq)
+    repeats = "r" if iterations is None else None
+    picture = (
+        call_tree(subject, depth, width=width, key=key)
+        if tree
+        else draw(subject, depth, width=width, repeats=repeats, key=key)
+    )
+    if output:
+        picture.save(output)
+    if json:
+        drawn = {"file": str(output)} if output else {"text": picture.text()}
+        facts = {"part": part, "bloq": str(subject), "depth": picture.depth}
+        print_json(facts | drawn | {"settings": circuits.settings()})
+        return
+    print_settings(circuits.settings())
+    if output:
+        typer.echo(f"Wrote {output}: {subject}, at depth {picture.depth}.")
+    else:
+        columns = shutil.get_terminal_size(fallback=(100, 24)).columns
+        typer.echo(picture.text(min(max(columns, _COLUMNS[0]), _COLUMNS[-1])))
