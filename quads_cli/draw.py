@@ -40,6 +40,9 @@ def command(
         float, Option(metavar="MM", help="Fold into rows this wide; a journal's column is 86.")
     ] = 170,
     key: Annotated[bool, Option(help="Add totals, formats and notation below.")] = True,
+    ellipsis: Annotated[
+        bool, Option(help="Draw the middle of many coordinates, or like boxes, only once.")
+    ] = True,
     output: Annotated[
         Path | None,
         Option(
@@ -68,7 +71,7 @@ def command(
     picture = (
         call_tree(subject, depth, width=width, key=key)
         if tree
-        else draw(subject, depth, width=width, repeats=repeats, key=key)
+        else draw(subject, depth, width=width, repeats=repeats, key=key, ellipsis=ellipsis)
     )
     if output:
         picture.save(output)

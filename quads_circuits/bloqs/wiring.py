@@ -124,10 +124,14 @@ class Wiring:
         yield block
         block += self._steps[start:]
 
+    def replay(self, steps: Iterable[Step]) -> None:
+        """Apply steps on the qubit numbers that they already have."""
+        for step in steps:
+            self._add(step)
+
     def undo(self, block: Sequence[Step]) -> None:
         """Apply the inverse of a recorded block."""
-        for step in reversed(block):
-            self._add(step.inverse())
+        self.replay(step.inverse() for step in reversed(block))
 
     @contextmanager
     def flipped(self, qubits: Qubits, control: int | None = None) -> Iterator[None]:

@@ -6,7 +6,7 @@ from quads_circuits.bloqs.grover import Search
 from quads_circuits.bloqs.wiring import WiredBloq
 from quads_circuits.drawing import wording
 from quads_circuits.drawing.canvas import Canvas, Metrics
-from quads_circuits.drawing.ellipsis import with_ellipsis
+from quads_circuits.drawing.ellipsis import without_ladders, without_middle_coordinates
 from quads_circuits.drawing.grid import Grid
 from quads_circuits.drawing.layout import Layout
 from quads_circuits.drawing.painting import paint_circuit, paint_key
@@ -18,7 +18,7 @@ MAX_ELEMENTS = 600
 MAX_WIRES = 64
 MAX_CROSSINGS = 8000
 """Wires times columns: about five pages."""
-_WIRES_ON_A_PAGE = 26
+_MOST_WITHOUT_ELLIPSIS = 20
 
 
 class Diagram(Picture):
@@ -53,18 +53,25 @@ def draw(
     width: float = DEFAULT_WIDTH,
     repeats: str | None = None,
     key: bool = True,
+    ellipsis: bool = True,
 ) -> Diagram:
     """The bloq's circuit, with `depth` levels opened: by default one, if that can be read.
 
     Depth 0 is one box, and the greatest depth, or any beyond, shows the elementary gates. The
     diagram folds into rows of `width` millimetres. A search's bracket shows `repeats`, such as
     "r", in place of its number of iterates. `key` adds the totals, formats and notation below.
+    Unless `ellipsis` is off, the middle of many coordinates, or of many like boxes, is drawn once.
     """
     check_width(width)
     if depth is not None:
         check_count("The depth", depth, 0, 1000)
-    asked = min(1 if depth is None else depth, gate_depth(bloq))
-    reached, grid, excess = _deepest(bloq, asked, repeats)
+    reached, excess = min(1 if depth is None else depth, gate_depth(bloq)), ""
+    while True:
+        try:
+            grid = _grid(bloq, reached, repeats, ellipsis)
+            break
+        except TooLarge as error:
+            reached, excess = reached - 1, excess or str(error)
     if depth is not None and excess:
         raise InputError(
             f"At depth {depth} the diagram would have {excess}, too many to read. "
@@ -78,20 +85,14 @@ def draw(
     return Diagram(str(bloq), width, reached, grid, paragraphs)
 
 
-def _deepest(bloq: WiredBloq, depth: int, repeats: str | None) -> tuple[int, Grid, str]:
-    """The deepest readable grid up to `depth`, and what was wrong with that depth, if anything."""
-    try:
-        return depth, _grid(bloq, depth, repeats), ""
-    except TooLarge as error:
-        reached, grid, _ = _deepest(bloq, depth - 1, repeats)
-        return reached, grid, str(error)
-
-
-def _grid(bloq: WiredBloq, depth: int, repeats: str | None) -> Grid:
+def _grid(bloq: WiredBloq, depth: int, repeats: str | None, ellipsis: bool) -> Grid:
+    """The grid, if it can be read. At depth 0 it always can."""
     sketch = trace(bloq, depth, repeats)
     wording.number_namesakes(sketch.wires)
-    if sketch.bundled and len(sketch.wires) > _WIRES_ON_A_PAGE:
-        sketch = with_ellipsis(sketch)
+    if ellipsis and sketch.bundled:
+        sketch.items = without_ladders(sketch.items)
+        if len(sketch.wires) > _MOST_WITHOUT_ELLIPSIS:
+            sketch = without_middle_coordinates(sketch)
     if len(sketch.elements) > MAX_ELEMENTS:
         raise TooLarge(f"{len(sketch.elements):,} boxes and gates")
     grid = Grid(sketch)

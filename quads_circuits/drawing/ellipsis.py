@@ -1,4 +1,4 @@
-"""Many coordinates as a paper would draw them: the first two, an ellipsis, and the last."""
+"""Many coordinates, or many like boxes, as a paper would draw them: two, an ellipsis, the last."""
 
 from __future__ import annotations
 
@@ -8,12 +8,45 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from quads_circuits.drawing import wording
-from quads_circuits.drawing.sketch import Element, Frame, Mark, Sketch, Wire
+from quads_circuits.drawing.sketch import Cost, Element, Frame, Mark, Sketch, Wire
 
 _FEWEST_COORDINATES = 5
+_FEWEST_BOXES = 6
 
 
-def with_ellipsis(sketch: Sketch) -> Sketch:
+def without_ladders(items: Sequence[Element | Frame]) -> list[Element | Frame]:
+    """The items, with one box for the middle of each frame's ladder, such as a product's adders."""
+    return [
+        evolve(item, items=_shortened(without_ladders(item.items)))
+        if isinstance(item, Frame)
+        else item
+        for item in items
+    ]
+
+
+def _shortened(items: list[Element | Frame]) -> list[Element | Frame]:
+    elements = [item for item in items if isinstance(item, Element)]
+    names = Counter(element.label for element in elements if element.tone != "plain")
+    name, count = max(names.items(), key=lambda pair: pair[1], default=("", 0))
+    if count < _FEWEST_BOXES or len(elements) < len(items):
+        return items
+    rungs = [place for place, element in enumerate(elements) if element.label == name]
+    start, stop = rungs[2], rungs[-2] + 1
+    middle = elements[start:stop]
+    before, after = (
+        {w for e in part for w in e.marks} for part in (elements[:start], elements[stop:])
+    )
+    wires = dict.fromkeys(wire for element in middle for wire in element.marks)
+    others = any(element.label != name and element.tone != "plain" for element in middle)
+    if others or not all(w in before and (w in after or w.is_output) for w in wires):
+        return items
+    cost = Cost(*map(sum, zip(*(element.cost for element in middle if element.cost), strict=True)))
+    marks = {wire: middle[0].marks.get(wire, Mark.TAG) for wire in wires}
+    box = evolve(middle[0], marks=marks, label=f"… {count - 3} × {name} …", cost=cost, slices={})
+    return [*items[:start], box, *items[stop:]]
+
+
+def without_middle_coordinates(sketch: Sketch) -> Sketch:
     """The sketch with one dotted wire for the middle coordinates and what is made from them alone.
 
     It is unchanged where those coordinates do most of the work.

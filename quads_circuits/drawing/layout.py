@@ -24,6 +24,19 @@ class Column(NamedTuple):
     after: float
 
 
+Extents = dict[int, float]
+"""A length for each lane of a row, from the top."""
+
+
+class Reach(NamedTuple):
+    """How far a frame rises above its top lane, and drops below its bottom one."""
+
+    top: int
+    rise: float
+    bottom: int
+    drop: float
+
+
 class Row(NamedTuple):
     """Some columns, and the lanes that are in use there. y is measured from the row's top."""
 
@@ -74,7 +87,7 @@ class Layout:
 
     def box_height(self, element: Element) -> float:
         m = self.metrics
-        text = len(self.lines[element]) * m.label_leading + bool(element.cost) * m.leading
+        text = len(self.lines[element]) * m.label_leading + bool(element.caption) * m.leading
         return text + m.box_margin
 
     def box_width(self, element: Element) -> float:
@@ -82,7 +95,7 @@ class Layout:
         if Mark.BOX not in element.marks.values():
             return m.symbol
         widths = [m.measure(line, "label") for line in self.lines[element]]
-        return max(*widths, m.measure(element.cost, "cost")) + m.box_padding
+        return max(*widths, m.measure(element.caption, "cost")) + m.box_padding
 
     def overhangs(self, element: Element, distance: float) -> tuple[float, float]:
         """How far the box reaches above and below outer wires that are `distance` apart."""
@@ -176,34 +189,40 @@ class Layout:
         edges = dict(enumerate(starts, start=columns.start))
         wires = self._shown(columns)
         lanes = sorted({grid.lane[wire] for wire in wires})
-        above, below = self._reach(columns, lanes)
-        # Each frame reaches a step beyond all that it encloses on its top and bottom lanes.
-        reach: dict[Frame, tuple[int, float, int, float]] = {}
-        for frame, piece in self._pieces(columns).items():
-            inside = [lane for lane in lanes if lane in piece.lanes] or lanes
-            top, bottom = inside[0], inside[-1]
-            inner = [
-                reach[item] for item in frame.items if isinstance(item, Frame) and item in reach
-            ]
-            rise = max([above[top], *(rise for lane, rise, _, _ in inner if lane == top)])
-            drop = max([below[bottom], *(drop for _, _, lane, drop in inner if lane == bottom)])
-            reach[frame] = top, rise + m.title_height, bottom, drop + m.clearance
-        for top, rise, bottom, drop in reach.values():
+        above, below = self._extents(columns, lanes)
+        reaches = self.frame_reaches(columns, above, below, (m.title_height, m.clearance))
+        for top, rise, bottom, drop in reaches.values():
             above[top], below[bottom] = max(above[top], rise), max(below[bottom], drop)
         y = {lanes[0]: above[lanes[0]]}
         for upper, lane in pairwise(lanes):
             y[lane] = y[upper] + max(m.pitch, below[upper] + m.clearance + above[lane])
         frames = {}
-        for frame, piece in self._pieces(columns).items():
-            top, rise, bottom, drop = reach[frame]
-            left = edges[piece.columns.start] + m.half(m.frame_margin)
-            right = edges[piece.columns.stop] - m.frame_margin + m.half(m.frame_margin)
+        for frame, (top, rise, bottom, drop) in reaches.items():
+            own, inset = grid.frames[frame].columns, m.half(m.frame_margin)
+            left, right = self.margin, edges[columns.stop] + m.gap
+            if own[0] in columns:
+                left = edges[own.start] + inset
+            if own[-1] in columns:
+                right = edges[own.stop] - m.frame_margin + inset
             frames[frame] = Rectangle(left, y[top] - rise, right, y[bottom] + drop)
-        return Row(
-            columns, wires, edges, y, frames, y[lanes[-1]] + max(below[lanes[-1]], m.half(m.symbol))
-        )
+        height = y[lanes[-1]] + max(below[lanes[-1]], m.half(m.symbol))
+        return Row(columns, wires, edges, y, frames, height)
 
-    def _reach(self, columns: range, lanes: list[int]) -> tuple[dict[int, float], dict[int, float]]:
+    def frame_reaches(
+        self, columns: range, above: Extents, below: Extents, steps: tuple[float, float]
+    ) -> dict[Frame, Reach]:
+        """Each frame reaches a step up and a step down beyond all that it encloses."""
+        reaches: dict[Frame, Reach] = {}
+        for frame, piece in self._pieces(columns).items():
+            inside = [lane for lane in above if lane in piece.lanes] or list(above)
+            top, bottom = inside[0], inside[-1]
+            inner = [reach for other, reach in reaches.items() if other in frame.items]
+            rise = max([above[top], *(reach.rise for reach in inner if reach.top == top)])
+            drop = max([below[bottom], *(reach.drop for reach in inner if reach.bottom == bottom)])
+            reaches[frame] = Reach(top, rise + steps[0], bottom, drop + steps[1])
+        return reaches
+
+    def _extents(self, columns: range, lanes: list[int]) -> tuple[Extents, Extents]:
         """How far boxes and notes reach above and below each lane."""
         m = self.metrics
         notes = m.note_height if self.grid.sketch.bundled else 0

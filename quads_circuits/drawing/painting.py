@@ -128,7 +128,7 @@ class _RowPainter:
             self.canvas.text((left + right) / 2, y, line, "label", "center")
             y += m.label_leading
         y -= (m.label_leading - m.leading) / 2
-        self.canvas.text((left + right) / 2, y, element.cost, "cost", "center")
+        self.canvas.text((left + right) / 2, y, element.caption, "cost", "center")
 
 
 def _stroke(wire: Wire) -> Stroke:

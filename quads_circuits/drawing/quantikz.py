@@ -9,7 +9,7 @@ from itertools import pairwise
 from quads_circuits.drawing import figure
 from quads_circuits.drawing.grid import Grid
 from quads_circuits.drawing.layout import Layout, Row
-from quads_circuits.drawing.sketch import Element, Frame, Mark, Wire
+from quads_circuits.drawing.sketch import Element, Mark, Wire
 from quads_circuits.drawing.tex import tex
 
 # Computer Modern is wider than the figure's font, and quantikz pads its boxes more.
@@ -21,7 +21,7 @@ _METRICS = figure.METRICS._replace(
 )
 _SYMBOLS = {Mark.DOT: r"\control{}", Mark.PLUS: r"\targ{}", Mark.CROSS: r"\targX{}"}
 _OPTIONS = "row sep=4pt, column sep=4pt, thin lines"
-_TITLE, _MARGIN = 12, 3
+_FRAME_STEPS = (12, 3)
 
 Place = tuple[int, int]
 """A column of the grid with a side: −2 for |0⟩, −1 for slices, 0 itself, 1 after."""
@@ -65,8 +65,8 @@ class _Matrix:
         self.tails: defaultdict[Cell, str] = defaultdict(str)
         self.gaps: defaultdict[Place, dict[str, float]] = defaultdict(dict)
         """Extra room before a column, by what needs it."""
-        self.rises: defaultdict[int, int] = defaultdict(int)
-        self.drops: defaultdict[int, int] = defaultdict(int)
+        self.rises: defaultdict[int, float] = defaultdict(float)
+        self.drops: defaultdict[int, float] = defaultdict(float)
         first, stop = row.columns.start, row.columns.stop
         self.places = [(first - 1, 0), (first - 1, 1)]
         for column in row.columns:
@@ -89,7 +89,7 @@ class _Matrix:
                     line += f" &[{gap:.0f}pt] " if gap else " & "
                 line += self.heads.get((lane, place), "") + self.tails[lane, place]
             if below is not None:
-                line += rf" \\[{self.drops[lane] + self.rises[below] + 4}pt]"
+                line += rf" \\[{self.drops[lane] + self.rises[below] + 4:g}pt]"
             lines.append(line)
         return "\n".join([rf"\begin{{quantikz}}[{_OPTIONS}]", *lines, r"\end{quantikz}"])
 
@@ -144,8 +144,8 @@ class _Matrix:
 
     def _label(self, element: Element) -> str:
         lines = [tex(line) for line in self.layout.lines[element]]
-        if element.cost:
-            lines.append(rf"\scriptstyle {tex(element.cost)}")
+        if element.caption:
+            lines.append(rf"\scriptstyle {tex(element.caption)}")
         if len(lines) == 1:
             return lines[0]
         return r"\substack{" + r"\\ ".join(rf"\textstyle {line}" for line in lines) + "}"
@@ -186,26 +186,20 @@ class _Matrix:
         self._reserve(self._next(place), "name", _METRICS.measure(text, "note") + 2)
 
     def _frames(self) -> None:
-        """Each frame reaches a step beyond those inside it that share its top or bottom lane."""
-        reach: dict[Frame, tuple[int, int, int, int]] = {}
-        for frame in self.row.frames:
-            lanes, columns = self.grid.frames[frame]
-            covered = [lane for lane in self.lanes if lane in lanes] or self.lanes
-            inner = [
-                reach[item] for item in frame.items if isinstance(item, Frame) and item in reach
-            ]
-            rise = _TITLE + max((r for lane, r, _, _ in inner if lane == covered[0]), default=4)
-            drop = _MARGIN + max((d for _, _, lane, d in inner if lane == covered[-1]), default=2)
-            reach[frame] = covered[0], rise, covered[-1], drop
-            self.rises[covered[0]] = max(self.rises[covered[0]], rise)
-            self.drops[covered[-1]] = max(self.drops[covered[-1]], drop)
+        above, below = dict.fromkeys(self.lanes, 4.0), dict.fromkeys(self.lanes, 2.0)
+        reaches = self.layout.frame_reaches(self.row.columns, above, below, _FRAME_STEPS)
+        for frame, (top, rise, bottom, drop) in reaches.items():
+            self.rises[top] = max(self.rises[top], rise)
+            self.drops[bottom] = max(self.drops[bottom], drop)
+            wires = self.lanes.index(bottom) - self.lanes.index(top) + 1
+            columns = self.grid.frames[frame].columns
             places = [place for place in self.places[2:-1] if place[0] in columns]
             style = (
                 f"draw=q{frame.tone}!60, inner xsep=0pt, inner ysep={(rise + drop) / 2}pt, "
                 f"yshift={(rise - drop) / 2}pt, {'dashed' if frame.is_bracket else 'thin'}"
             )
-            self.tails[covered[0], places[0]] += (
-                rf" \gategroup[wires={len(covered)}, steps={len(places)}, style={{{style}}}, "
+            self.tails[top, places[0]] += (
+                rf" \gategroup[wires={wires}, steps={len(places)}, style={{{style}}}, "
                 "label style={label position=north west, anchor=north west, inner sep=2pt, "
                 rf"yshift=-5pt}}]{{${tex(self.layout.title(frame))}$}}"
             )

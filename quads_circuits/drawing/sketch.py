@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
+from typing import NamedTuple
 
 from attrs import Factory, define
 
@@ -22,6 +23,20 @@ class Mark(Enum):
     CROSS = auto()
     CORNER = auto()
     """Where an AND's target starts or ends."""
+
+
+class Cost(NamedTuple):
+    """What stands under a label, such as `56 Tof  +36`."""
+
+    toffoli: int
+    rotations: int
+    kept: int = 0
+    """The qubits that are left live without a wire or, if negative, released."""
+
+    def __str__(self) -> str:
+        words = [f"{self.toffoli:,} Tof"] if self.toffoli or not self.rotations else []
+        words += [f"{self.rotations:,} rot"] if self.rotations else []
+        return ", ".join(words) + (f"  {self.kept:+,}".replace("-", "−") if self.kept else "")
 
 
 @define(eq=False)
@@ -44,13 +59,17 @@ class Element:
 
     marks: dict[Wire, Mark]
     label: str = ""
-    cost: str = ""
+    cost: Cost | None = None
     tone: str = "plain"
     is_adjoint: bool = False
     joins: bool = False
     """Whether one box may cover all its wires, where they lie side by side."""
     slices: dict[Wire, str] = Factory(dict)
     """Which qubits it uses, of those wires that it does not use whole."""
+
+    @property
+    def caption(self) -> str:
+        return str(self.cost or "")
 
     @property
     def targets(self) -> list[Wire]:

@@ -24,7 +24,7 @@ from quads_circuits.bloqs.netlist import (
 )
 from quads_circuits.bloqs.wiring import Inverse, WiredBloq
 from quads_circuits.drawing import wording
-from quads_circuits.drawing.sketch import SHARED, Element, Frame, Mark, Sketch, Wire
+from quads_circuits.drawing.sketch import SHARED, Cost, Element, Frame, Mark, Sketch, Wire
 from quads_circuits.gates.tally import tally
 
 _MOST_TRACED = 10_000
@@ -132,7 +132,7 @@ class _Tracer:
         element = self._box([scope[qubit] for qubit in qubits_in(ports)], targets)
         gates = tally(call.bloq)
         element.label = wording.label(call.bloq)
-        element.cost = wording.cost(gates.toffoli, gates.rotations, kept)
+        element.cost = Cost(gates.toffoli, gates.rotations, kept)
         element.tone = wording.tone(call.bloq)
         element.is_adjoint = isinstance(call.bloq, Inverse)
         element.joins = bool(set(changed) - {"junk"}) or "x0" in ports
@@ -157,7 +157,7 @@ class _Tracer:
             return self.closed(call, scope)
         items = self._inside(call, scope, depth - 1)
         gates = tally(bloq)
-        title = f"{wording.label(bloq)}: {wording.cost(gates.toffoli, gates.rotations)}"
+        title = f"{wording.label(bloq)}: {Cost(gates.toffoli, gates.rotations)}"
         return [Frame(title, items, wording.tone(bloq))] if items else []
 
     def _inside(self, call: Call, scope: Scope, depth: int) -> Items:
@@ -222,7 +222,7 @@ class _Tracer:
         toffoli = sum(gate.op in TOFFOLIS for gate in gates)
         rotations = sum(gate.op in ROTATIONS for gate in gates)
         if self.bundled and toffoli + rotations:
-            element.cost = wording.cost(toffoli, rotations)
+            element.cost = Cost(toffoli, rotations)
         return element
 
     def _box(self, qubits: list[int], targets: list[int]) -> Element:

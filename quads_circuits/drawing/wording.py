@@ -34,13 +34,6 @@ def subscripted(text: str) -> str:
     return re.sub(r"(?<=\b[a-z])\d+\b", lambda digits: digits[0].translate(_LOWERED), text)
 
 
-def cost(toffoli: int, rotations: int, kept: int = 0) -> str:
-    """What stands under a label, such as `56 Tof  +36`."""
-    words = [f"{toffoli:,} Tof"] if toffoli or not rotations else []
-    words += [f"{rotations:,} rot"] if rotations else []
-    return ", ".join(words) + (f"  {kept:+,}".replace("-", "−") if kept else "")
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -74,10 +67,10 @@ def key(sketch: Sketch) -> list[str]:
     formats = [f"{', '.join(group)} = {text}" for text, group in names.items()]
     elements = sketch.elements
     notation = {
-        "Tof: Toffolis.": any("Tof" in element.cost for element in elements),
-        "rot: rotations.": any("rot" in element.cost for element in elements),
+        "Tof: Toffolis.": any("Tof" in element.caption for element in elements),
+        "rot: rotations.": any("rot" in element.caption for element in elements),
         "+n, −n: carries and other qubits that are kept, or released, without wires.": any(
-            re.search("[+−]", element.cost) for element in elements
+            re.search("[+−]", element.caption) for element in elements
         ),
         "Small squares join further registers to their box.": any(
             Mark.TAG in element.marks.values() for element in elements
@@ -91,7 +84,7 @@ def key(sketch: Sketch) -> list[str]:
     }
     paragraphs = [
         f"With k the integer in each register: {';  '.join(formats)}." if formats else "",
-        " ".join(sentence for sentence, used in notation.items() if used),
+        "  ".join(sentence for sentence, used in notation.items() if used),
         sketch.omission,
     ]
     return [paragraph for paragraph in paragraphs if paragraph]

@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from quads_circuits.bloqs.grover import Search
 from quads_circuits.bloqs.netlist import (
@@ -15,12 +15,11 @@ from quads_circuits.bloqs.netlist import (
     Call,
     Erasure,
     Gate,
-    Netlist,
     Qubits,
     Registers,
 )
 from quads_circuits.bloqs.wiring import Inverse, WiredBloq
-from quads_circuits.gates.tally import Tally, tally
+from quads_circuits.gates.tally import Tally, tally, tally_steps
 
 Routine = dict[str, Any]
 
@@ -82,12 +81,6 @@ def _repeated(bloq: WiredBloq, count: int) -> Routine:
     }
 
 
-class _Run(NamedTuple):
-    """As much of a bloq as `tally` needs."""
-
-    netlist: Netlist
-
-
 class _Body:
     """The children of a routine. A connection carries a whole port, so the gates between two
     calls become a child, which also regroups the qubits into the next call's registers."""
@@ -129,8 +122,7 @@ class _Body:
             given.append(tuple(sorted(rest)))
         left, right = ({str(n): g for n, g in enumerate(groups)} for groups in (taken, given))
         kind = "gates" if steps else "regroup"
-        counts = tally(_Run(Netlist(left, tuple(steps), right)))
-        self._add(kind, _leaf(left, right, counts) | {"type": kind}, left, right)
+        self._add(kind, _leaf(left, right, tally_steps(steps)) | {"type": kind}, left, right)
 
 
 def _operands(step: Gate | Erasure) -> Sequence[int]:

@@ -23,9 +23,7 @@ class _Unitary(WiredBloq):
 
     def wire(self, w: Wiring, /, **_: Qubits) -> Registers:
         netlist = self.bloq.netlist
-        steps = [plain for step in netlist.steps for plain in _plain(step)]
-        # Undoing the inverse replays the steps on the qubit numbers that they already have.
-        w.undo([step.inverse() for step in reversed(steps)])
+        w.replay(plain for step in netlist.steps for plain in _plain(step))
         return netlist.right
 
     def __str__(self) -> str:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from quads_circuits.bloqs.netlist import ROTATIONS, TOFFOLIS, Erasure, Gate, Op
+from quads_circuits.bloqs.netlist import ROTATIONS, TOFFOLIS, Call, Erasure, Gate, Op, Step
 from quads_circuits.bloqs.wiring import WiredBloq
 
 T_PER_TOFFOLI = 4
@@ -45,9 +46,13 @@ def rotation_t_count(precision: float) -> int:
 @lru_cache(maxsize=8192)
 def tally(bloq: WiredBloq) -> Tally:
     """Count the gates of the bloq's decomposition, all the way down."""
-    netlist = bloq.netlist
-    gates = [step for step in netlist.steps if isinstance(step, Gate)]
-    erasures = [step for step in netlist.steps if isinstance(step, Erasure)]
+    return tally_steps(bloq.netlist.steps)
+
+
+def tally_steps(steps: Sequence[Step]) -> Tally:
+    """Count the gates of some steps of a netlist."""
+    gates = [step for step in steps if isinstance(step, Gate)]
+    erasures = [step for step in steps if isinstance(step, Erasure)]
     ops = Counter(gate.op for gate in gates)
     precisions = [gate.precision for gate in gates if gate.op in ROTATIONS]
     totals = [
@@ -59,6 +64,6 @@ def tally(bloq: WiredBloq) -> Tally:
         sum(_ROWS.get(op, 1) * n for op, n in ops.items())
         + sum(3 + len(e.terms) for e in erasures),
     ]
-    for callee, times in netlist.callees.items():
+    for callee, times in Counter(s.bloq for s in steps if isinstance(s, Call)).items():
         totals = [total + times * n for total, n in zip(totals, tally(callee), strict=True)]
     return Tally(*totals)
