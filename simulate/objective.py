@@ -93,8 +93,9 @@ class Objective:
     def __call__(self, points: Floats) -> Floats:
         """f at points of the unit cube, one a row."""
         x = self.to_domain(points)
-        function: Any = self.problem or self.function
-        values = np.asarray(function(x))
+        if problem := self.problem:
+            return self._finite(problem.evaluate(*x.T), lambda place: points[place])
+        values = np.asarray(self.function(x))  # type: ignore[operator]
         if values.shape != (len(x),) or values.dtype.kind not in "fiub":
             raise InputError(
                 f"{self.label} must map points x[n, D] to n real numbers, but for shape {x.shape} "

@@ -98,7 +98,7 @@ class Trial:
         return sum(generation.shots for generation in self.generations)
 
     def lower_calls(self, preset: str) -> float:
-        """The paper's lower bound: N_opt for each sample, or the next whole number for `authors`."""
+        """The paper's lower bound: N_opt for each sample, or ⌊N_opt⌋ + 1 for `authors`."""
         costs = [(len(g.points), optimal_iterates(g.p)) for g in self.generations if g.p]
         return sum(
             count * (int(cost) + 1 if preset == "authors" else cost) for count, cost in costs

@@ -116,30 +116,22 @@ def hop_basins(
     SciPy owns this loop, so there is no `ask` and `tell`. After each local search,
     `report` gets its minimum, the value there and the evaluations it took, gradients included.
     """
-    from scipy.optimize import basinhopping
+    from scipy.optimize import Bounds, basinhopping
     from threadpoolctl import threadpool_limits
 
-    calls = 0
-
-    def value_and_slope(point: Floats) -> tuple[float, Floats]:
-        nonlocal calls
-        steps = np.where(point < 0.5, _DIFFERENCE_STEP, -_DIFFERENCE_STEP)
-        values = function(np.vstack([point, point + np.diag(steps)]))
-        calls += len(values)
-        return values[0], (values[1:] - values[0]) / steps
+    probe = _Differences(function, len(start))
 
     def landed(point: Floats, value: float, _accepted: bool) -> None:
-        nonlocal calls
-        spent, calls = calls, 0
+        spent, probe.calls = probe.calls, 0
         # SciPy ignores the answer for the first local search, so the loop is left by raising.
         if report(point, value, spent):
             raise _Finished
 
-    local = {"method": "L-BFGS-B", "jac": True, "bounds": [(0, 1)] * len(start)}
+    local = {"method": "L-BFGS-B", "jac": probe.slope, "bounds": Bounds(0, 1)}
     # On matrices this small, BLAS threads only spin.
     with threadpool_limits(1), suppress(_Finished):
         basinhopping(
-            value_and_slope,
+            probe.value,
             start,
             niter=parameters.max_generations,
             T=parameters.temperature,
@@ -152,6 +144,27 @@ def hop_basins(
 
 class _Finished(Exception):
     pass
+
+
+class _Differences:
+    """A value and its slope by one-sided differences, from one call on D + 1 points."""
+
+    def __init__(self, function: Callable[[Floats], Floats], dim: int) -> None:
+        self.calls = 0
+        self._function, self._directions = function, np.eye(dim + 1, dim, -1)
+        self._point, self._slope = b"", np.zeros(dim)
+
+    def value(self, point: Floats) -> float:
+        steps = np.copysign(_DIFFERENCE_STEP, 0.5 - point)
+        values = self._function(point + self._directions * steps)
+        self.calls += len(values)
+        self._point, self._slope = point.tobytes(), (values[1:] - values[0]) / steps
+        return float(values[0])
+
+    def slope(self, point: Floats) -> Floats:
+        if point.tobytes() != self._point:
+            self.value(point)
+        return self._slope
 
 
 class _HopInCube:

@@ -60,7 +60,7 @@ class Particles:
         if self.log_mass == -math.inf:
             return math.inf
         by_family = np.bincount(self.families, self.shares)
-        return math.sqrt(max(by_family @ by_family - 1 / self.draws, 0))
+        return math.sqrt(max(float(by_family @ by_family) - 1 / self.draws, 0))
 
 
 class UniformState:

@@ -72,11 +72,10 @@ def _intervals(
     colour, values = palette.colour(series), rows["o_total"].to_numpy()
     low, high = (np.minimum(rows[name], top) for name in ("interval_low", "interval_high"))
     bounded = np.isfinite(values)
-    axes.vlines(x, low, high, color=colour, linewidth=1)
+    axes.vlines(x[bounded], low[bounded], high[bounded], color=colour, linewidth=1)
     axes.plot(x[bounded], values[bounded], palette.marker(series), color=colour, markersize=4)
-    axes.scatter(
-        x[~bounded], np.full((~bounded).sum(), top), 60, colour, "$↑$", clip_on=False, linewidths=0
-    )
+    for place in x[~bounded]:
+        axes.text(place, top, "↑", color=colour, size=11, ha="center", va="top")
 
 
 def _caption(summary: pd.DataFrame, start: str) -> str:

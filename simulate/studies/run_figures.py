@@ -31,7 +31,7 @@ def progress(played: Played, palette: Palette) -> Figure:
         upper.set(title=title(function), ylabel="best value")
         lower.set(xscale="log", ylim=(0, 1.03), ylabel="share of trials", xlabel="oracle calls")
     figure.supxlabel(
-        f"D = {played[0][0].experiment.objective.dim}. Above: the first trials; ● found, × failed.\n"
+        f"D = {played[0][0].experiment.objective.dim}. Above: first trials; ● found, × failed.\n"
         "Below: found (solid) and ended (dashed).",
         fontsize=9,
     )

@@ -19,7 +19,6 @@ from simulate.studies.definition import Cell
 Record: TypeAlias = dict[str, Any]
 
 SETTINGS, TRIALS, SUMMARY, SLOPES = "settings.json", "trials.jsonl", "summary.csv", "slopes.csv"
-_START_AFRESH = "Choose another folder, or delete this one to start afresh."
 
 
 class Store:
@@ -96,7 +95,8 @@ class Store:
     def _check_same(self, settings: Record) -> None:
         if difference := _difference(self._stored_settings(), settings):
             raise InputError(
-                f"{self.folder} holds the results of a different study: {difference}. {_START_AFRESH}"
+                f"{self.folder} holds the results of a different study: {difference}. "
+                "Choose another folder, or delete this one to start afresh."
             )
 
     def _load(self) -> None:

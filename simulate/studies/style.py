@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,7 +17,7 @@ _NAMES["basinhopping"] = "basin-hopping"
 _COLUMNS = 3
 
 O_TOTAL = r"$o_\mathrm{total}$ (oracle calls per success)"
-RC = {
+RC: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
     "axes.spines.top": False,
