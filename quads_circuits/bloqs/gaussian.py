@@ -1,0 +1,192 @@
+"""The Kitaev–Webb preparation of a Gaussian (arXiv:0801.0342), cut to the box."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+from attrs import frozen
+
+from quads_circuits.bloqs.adders import Add, AddConstant
+from quads_circuits.bloqs.grover import state_ports
+from quads_circuits.bloqs.lookup import Lookup, _add_row, _moebius
+from quads_circuits.bloqs.netlist import Qubits, Registers, Step
+from quads_circuits.bloqs.rotation import GradientRotation, MultiplexedRotation
+from quads_circuits.bloqs.wiring import WiredBloq, Wiring
+from quads_circuits.planning.gaussian import GaussianPlan
+from quads_circuits.planning.gaussian.factor import Factor
+from quads_circuits.planning.gaussian.shear import Addition
+from quads_circuits.planning.gaussian.tree import Tree, Turn
+from quads_circuits.planning.operations.tables import Table
+
+
+@frozen(cache_hash=True)
+class GaussianPreparation(WiredBloq):
+    """|0⟩|guard = 0⟩ → the plan's state. Its points are in the box where the guard is zero.
+
+    Each coordinate starts as a one-dimensional Gaussian, is sheared by those before it, and is
+    shifted to its mean. `gradient` must hold the state of `PhaseGradient`, and is returned intact.
+    """
+
+    plan: GaussianPlan
+
+    @property
+    def ports(self) -> dict[str, int]:
+        plan = self.plan
+        return state_ports(plan.dim, plan.bits, plan.guard_bits) | {"gradient": plan.gradient_bits}
+
+    def wire(self, w: Wiring, guard: Qubits, gradient: Qubits, **coordinates: Qubits) -> None:
+        spare = iter(guard)
+        for factor in self.plan.factors:
+            overflow = itertools.islice(spare, factor.register_bits - self.plan.bits)
+            register = [*coordinates[f"x{factor.coordinate}"], *overflow]
+            reject = [next(spare)] if factor.tree.rejection else []
+            _prepare(w, factor, register, reject, gradient, coordinates)
+
+    def __str__(self) -> str:
+        return "𝒢"
+
+
+def _prepare(
+    w: Wiring,
+    factor: Factor,
+    register: Qubits,
+    reject: Qubits,
+    gradient: Qubits,
+    coordinates: Registers,
+) -> None:
+    tree, shear = factor.tree, factor.shear
+
+    def apply_shear(name: str, target: Qubits, sign: int) -> None:
+        additions = tuple(a._replace(sign=a.sign * sign) for a in shear.additions(len(target)))
+        if additions:
+            bloq = AddMultiples(additions, len(coordinates["x0"]), len(target), name)
+            w.call(bloq, **{s: coordinates[s] for s in bloq.sources}, target=target)
+
+    # The fraction starts as minus the shear's own, so that the shear itself clears it.
+    fraction = w.allocate(shear.fraction_bits)
+    apply_shear("shear's fraction", fraction, -1)
+    if tree.bits or reject:
+        w.call(
+            Bell(tree),
+            variant=_top(fraction, tree.variant_bits),
+            window=register[: tree.bits],
+            reject=reject,
+            gradient=_top(gradient, tree.gradient_bits),
+        )
+    apply_shear("shear", [*fraction, *register], 1)
+    w.free(fraction)
+    if factor.constant:
+        w.call(Shift(len(register), factor.constant), x=register)
+
+
+def _top(qubits: Qubits, count: int) -> Qubits:
+    return qubits[len(qubits) - count :]
+
+
+@frozen
+class Shift(AddConstant):
+    """The addition that moves a coordinate to its mean."""
+
+    def __str__(self) -> str:
+        return "+ μ"
+
+
+@frozen(cache_hash=True)
+class AddMultiples(WiredBloq):
+    """|x…⟩|t⟩ → |x…⟩|t + Σ ±(x >> dropped << place)⟩, modulo the size of t."""
+
+    additions: tuple[Addition, ...]
+    source_bits: int
+    target_bits: int
+    label: str
+
+    @property
+    def sources(self) -> list[str]:
+        return [f"x{i}" for i in sorted({addition.source for addition in self.additions})]
+
+    @property
+    def ports(self) -> dict[str, int]:
+        return dict.fromkeys(self.sources, self.source_bits) | {"target": self.target_bits}
+
+    def wire(self, w: Wiring, target: Qubits, **sources: Qubits) -> None:
+        for sign in (1, -1):
+            additions = [addition for addition in self.additions if addition.sign == sign]
+            lowest = min((addition.place for addition in additions), default=len(target))
+            with w.flipped(target[lowest:] if sign < 0 else []):  # t − a = ¬(¬t + a)
+                for source, dropped, place, _ in additions:
+                    b = target[place:]
+                    a = sources[f"x{source}"][dropped:][: len(b)]
+                    w.call(Add(len(a), len(b)), a=a, b=b)
+
+    def __str__(self) -> str:
+        return self.label
+
+
+@frozen(cache_hash=True)
+class Bell(WiredBloq):
+    """|variant⟩|0⟩ → |variant⟩|a one-dimensional Gaussian⟩, turned bit by bit from the top.
+
+    Each bit of an angle is a parity of products of the address bits. A turn's address extends that
+    of the turn before, so the products are formed once for all, and are measured away at the end.
+    """
+
+    tree: Tree
+
+    @property
+    def ports(self) -> dict[str, int]:
+        tree = self.tree
+        return {
+            "variant": tree.variant_bits,
+            "window": tree.bits,
+            "reject": int(bool(tree.rejection)),
+            "gradient": tree.gradient_bits,
+        }
+
+    def wire(
+        self, w: Wiring, variant: Qubits, window: Qubits, reject: Qubits, gradient: Qubits
+    ) -> None:
+        tree = self.tree
+        address = [*reversed(variant), *reversed(window)]
+        turns = [tree.rejection, *tree.turns] if tree.rejection else tree.turns
+        products: list[int] = []
+        decoding: list[Step] = []
+        for turn, target in zip(turns, [*reject, *reversed(window)], strict=False):
+            known = address[: turn.address_bits]
+            if turn.is_hadamard:
+                w.h(target)
+            elif turn.is_free:
+                w.x(*[target] * int(turn.angles[0]))
+            elif turn.precision is None:
+                w.call(MultiplexedRotation(turn), address=known[::-1], target=[target])
+            else:
+                with w.record() as extending:
+                    if len(known) <= tree.shared_bits:
+                        for bit in known[len(products).bit_length() :]:
+                            products += [bit, *(w.and_(bit, product) for product in products)]
+                decoding += extending
+                with w.record() as loading:
+                    angle = self._load(w, turn, turn.precision, known, products)
+                used = _top(gradient, turn.precision)
+                w.call(GradientRotation(len(used)), angle=angle, target=[target], gradient=used)
+                w.undo(loading)
+        w.undo(decoding)
+        w.h(*window[: tree.flat_bits])
+
+    def _load(
+        self, w: Wiring, turn: Turn, precision: int, known: Qubits, products: Qubits
+    ) -> list[int]:
+        """New qubits that hold the turn's angle. `known` is its address, top bit first."""
+        words = np.rint(np.array(turn.angles) * 2**precision).astype(np.int64)
+        if len(known) > self.tree.shared_bits:
+            shape = self.tree.lookup(len(known), precision)
+            table = Table((tuple(words.tolist()),), (precision + 1,), shape)
+            return w.call(Lookup(table), address=known[::-1])["word"]
+        top_bit_lowest = words.reshape([2] * len(known)).transpose().ravel()
+        angle = w.allocate(precision + 1)
+        for place, qubit in enumerate(angle):
+            _add_row(w, _moebius((top_bit_lowest >> place & 1).astype(np.uint8)), products, qubit)
+        return angle
+
+    def __str__(self) -> str:
+        return "1-D Gaussian"

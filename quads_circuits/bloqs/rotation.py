@@ -1,0 +1,109 @@
+"""Rotations by an angle held in qubits, and the phase gradient that they are added into."""
+
+from __future__ import annotations
+
+import math
+
+from attrs import frozen
+
+from quads_circuits.bloqs.adders import _majority
+from quads_circuits.bloqs.netlist import Op, Qubits
+from quads_circuits.bloqs.wiring import WiredBloq, Wiring
+from quads_circuits.planning.gaussian.tree import Turn
+
+SYNTHESIS_PRECISION = 1e-10
+"""For every synthesised rotation. Its error does not cancel in P†, and a shot has millions."""
+
+
+@frozen
+class PhaseGradient(WiredBloq):
+    """|0⟩ → Σ exp(iπ/2 · g/2^bits)|g⟩: a quarter of a turn, for one T and bits − 1 rotations.
+
+    The two qubits that would complete the turn are left out, since Clifford gates do their work.
+    """
+
+    bits: int
+
+    @property
+    def ports(self) -> dict[str, int]:
+        return {"gradient": self.bits}
+
+    def wire(self, w: Wiring, gradient: Qubits) -> None:
+        w.h(*gradient)
+        w.gate(Op.T, gradient[-1])
+        for place, qubit in enumerate(gradient[:-1]):
+            w.rotate(Op.P, qubit, math.pi / 2 ** (self.bits + 1 - place), SYNTHESIS_PRECISION)
+
+    def __str__(self) -> str:
+        return "phase gradient"
+
+
+@frozen
+class GradientRotation(WiredBloq):
+    """|a⟩|t⟩ → |a⟩ Ry(π·a/2^bits)|t⟩, for `bits` Toffolis. The angle has bits + 1 bits.
+
+    In the target's Y basis, the angle is added to the gradient or taken from it, which leaves the
+    gradient as it was but for a phase (Sanders et al., arXiv:2007.07391, appendix A). The top
+    `bits` qubits of a longer gradient serve as well.
+    """
+
+    bits: int
+
+    @property
+    def ports(self) -> dict[str, int]:
+        return {"angle": self.bits + 1, "target": 1, "gradient": self.bits}
+
+    def wire(self, w: Wiring, angle: Qubits, target: Qubits, gradient: Qubits) -> None:
+        (qubit,) = target
+        with w.record() as turning:
+            w.gate(Op.SDG, qubit)
+            w.h(qubit)
+            w.cx(qubit, *gradient)
+        carry: list[int] = []
+        columns = []
+        for a_bit, g_bit in zip(angle, gradient, strict=False):
+            summands = [a_bit, *carry]
+            with w.record() as carrying:
+                carry = [_majority(w, summands, g_bit)]
+            columns.append((summands, g_bit, carrying))
+        for quarter_turn in (angle[-1], *carry):
+            w.gate(Op.SDG, quarter_turn)
+            w.gate(Op.CZ, quarter_turn, qubit)
+        for summands, g_bit, carrying in reversed(columns):
+            w.undo(carrying)
+            w.parity(summands, g_bit)
+        w.undo(turning)
+
+    def __str__(self) -> str:
+        return "Ry"
+
+
+@frozen(cache_hash=True)
+class MultiplexedRotation(WiredBloq):
+    """|a⟩|t⟩ → |a⟩ Ry(2θₐ)|t⟩ with no ancilla: one Ry for each term of the angles' spectrum.
+
+    A CNOT on either side of an Ry reverses it (Möttönen et al., arXiv:quant-ph/0407010).
+    """
+
+    turn: Turn
+
+    @property
+    def ports(self) -> dict[str, int]:
+        return {"address": self.turn.address_bits, "target": 1}
+
+    def wire(self, w: Wiring, address: Qubits, target: Qubits) -> None:
+        (qubit,) = target
+        spectrum, applied = self.turn.spectrum, 0
+        gray_code = (n ^ n >> 1 for n in range(len(self.turn.angles)))
+        for mask in filter(spectrum.__contains__, gray_code):
+            w.parity(_selected(address, mask ^ applied), qubit)
+            w.rotate(Op.RY, qubit, math.pi * spectrum[mask], SYNTHESIS_PRECISION)
+            applied = mask
+        w.parity(_selected(address, applied), qubit)
+
+    def __str__(self) -> str:
+        return "Ry"
+
+
+def _selected(qubits: Qubits, mask: int) -> list[int]:
+    return [qubit for place, qubit in enumerate(qubits) if mask >> place & 1]

@@ -1,0 +1,93 @@
+"""One coordinate of the preparation: a one-dimensional state, moved to where it belongs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from quads_circuits.planning.gaussian.shear import Shear
+from quads_circuits.planning.gaussian.target import Floats, Ints
+from quads_circuits.planning.gaussian.tree import Tree
+
+
+@frozen(cache_hash=True)
+class Factor:
+    """k = origin + shear(earlier coordinates) + a point of the tree's window."""
+
+    coordinate: int
+    width: float
+    """The target's width given the earlier coordinates, in grid steps."""
+    tree: Tree
+    shear: Shear
+    origin: int
+    register_bits: int
+    """The coordinate's bits, and as many above them as keep k from wrapping into the box."""
+    reach: tuple[int, int]
+    """Bounds on k within the box."""
+
+    @property
+    def constant(self) -> int:
+        """What the gates add after the shear's terms."""
+        return (self.origin - self.shear.datum_steps) % (1 << self.register_bits)
+
+    def window(self, columns: Sequence[Ints]) -> tuple[Ints, Ints]:
+        """Where the window starts, and the variant."""
+        shift, variant = self.shear(columns)
+        return shift + self.origin, variant
+
+    def amplitudes(self, columns: Sequence[Ints]) -> Floats:
+        start, variant = self.window(columns)
+        cells = ((columns[self.coordinate] - start) >> self.tree.flat_bits).view(np.uint64)
+        length = self._padded.shape[1]
+        return self._padded.take(variant * length + np.minimum(cells, length - 1).view(np.int64))
+
+    @cached_property
+    def _padded(self) -> Floats:
+        """The tree's amplitudes, and a zero for all points outside the window."""
+        table = self.tree.amplitudes
+        return np.hstack([table, np.zeros((len(table), 1))])
+
+    def mass_below(self, variant: Ints, points: Ints) -> Floats:
+        """The probability of the window's first so many points, with no rejection."""
+        points = np.clip(points, 0, 1 << self.tree.bits)
+        cells, rest = np.divmod(points, 1 << self.tree.flat_bits)
+        return self._cumulative[variant, cells] + rest * self._padded[variant, cells] ** 2
+
+    @cached_property
+    def _cumulative(self) -> Floats:
+        masses = np.roll(self._padded, 1, axis=1) ** 2 * 2.0**self.tree.flat_bits
+        return masses.cumsum(axis=1)
+
+    def draw(self, points: Ints, rng: np.random.Generator) -> Ints:
+        """k for each of points[coordinate, n], or −1 where the guard qubit rejects it."""
+        start, variant = self.window(list(points))
+        count, length = points.shape[1], self._cumulative.shape[1]
+        # Each variant's running sums are lifted above those before it, so one search serves all.
+        ladder = self._cumulative + 2 * np.arange(len(self._cumulative))[:, None]
+        rungs = np.searchsorted(ladder.ravel(), 2 * variant + rng.random(count), side="right")
+        cells, flat_bits = rungs - 1 - variant * length, self.tree.flat_bits
+        drawn = start + (cells << flat_bits) + rng.integers(1 << flat_bits, size=count)
+        return np.where(cells < length - 1, drawn, -1)
+
+    @cached_property
+    def _carries(self) -> list[int]:
+        """The ANDs of each adder: into the fraction, into the register, and of the constant."""
+        fraction, constant = self.shear.fraction_bits, self.constant
+        varying = self.register_bits - (constant & -constant).bit_length() if constant else 0
+        return [
+            *self.shear.carries(fraction),
+            *self.shear.carries(fraction + self.register_bits),
+            max(varying - 1, 0),
+        ]
+
+    @property
+    def toffoli(self) -> int:
+        return self.tree.toffoli + sum(self._carries)
+
+    @property
+    def ancillas(self) -> int:
+        *shearing, placing = self._carries
+        return max(self.shear.fraction_bits + max([self.tree.ancillas, *shearing]), placing)

@@ -1,0 +1,152 @@
+"""A Gaussian preparation as plain numbers: its state and its cost, exactly as the gates' are."""
+
+from __future__ import annotations
+
+import warnings
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from attrs import field, frozen
+from numpy.typing import ArrayLike, NDArray
+
+from quads_circuits.errors import InputError, QuadsWarning
+from quads_circuits.planning.gaussian.factor import Factor
+from quads_circuits.planning.gaussian.fidelity import MAX_SUMMED, Fidelity, assess
+from quads_circuits.planning.gaussian.target import Floats, Ints
+from quads_circuits.problem.gaussian import Gaussian
+
+
+class Rows(NamedTuple):
+    """Along the last coordinate, P(k) = weights · table[variants, k − starts], or 0 off the table.
+
+    All but the table have one entry for each row of the grid.
+    """
+
+    weights: Floats
+    table: Floats
+    variants: Ints
+    starts: Ints
+
+
+@frozen(cache_hash=True)
+class GaussianPlan:
+    """The preparation P of a Gaussian on a grid. Make one with `plan_gaussian`."""
+
+    gaussian: Gaussian
+    bits: int
+    infidelity_asked: float
+    rotations: str
+    factors: tuple[Factor, ...] = field(repr=False)
+    """In the order in which the coordinates are prepared."""
+
+    @property
+    def dim(self) -> int:
+        return self.gaussian.dim
+
+    @property
+    def guard_bits(self) -> int:
+        """Qubits of the state that are all zero just where the point is in the box."""
+        return sum(f.register_bits - self.bits + bool(f.tree.rejection) for f in self.factors)
+
+    @property
+    def gradient_bits(self) -> int:
+        return max(factor.tree.gradient_bits for factor in self.factors)
+
+    @cached_property
+    def toffoli(self) -> int:
+        return sum(factor.toffoli for factor in self.factors)
+
+    @property
+    def rotation_count(self) -> int:
+        """Ry gates. There are none unless `rotations` is "direct"."""
+        return sum(factor.tree.rotation_count for factor in self.factors)
+
+    @property
+    def qubits(self) -> int:
+        """The peak: coordinates, guard, phase gradient and ancillas."""
+        ancillas = max(factor.ancillas for factor in self.factors)
+        return self.dim * self.bits + self.guard_bits + self.gradient_bits + ancillas
+
+    @property
+    def infidelity(self) -> float:
+        """1 − |⟨target|ψ⟩|², with ψ the part of P|0⟩ that is in the box, renormalised."""
+        return self.fidelity.infidelity
+
+    @property
+    def in_box_probability(self) -> float:
+        return self.fidelity.in_box_probability
+
+    @property
+    def fidelity_method(self) -> str:
+        """How those two were found: "exact", or by sampling, with standard errors."""
+        return self.fidelity.method
+
+    @cached_property
+    def fidelity(self) -> Fidelity:
+        """Worked out on first use, when it also warns if the request was not met."""
+        found = assess(self)
+        if found.infidelity > self.infidelity_asked:
+            narrowest = min(factor.width for factor in self.factors)
+            warnings.warn(
+                f"The Gaussian reaches an infidelity of {found.infidelity:.3g}, not the "
+                f"{self.infidelity_asked:g} asked. Its narrowest conditional width is "
+                f"{narrowest:.3g} grid steps; more bits or a rounder covariance would help.",
+                QuadsWarning,
+                stacklevel=2,
+            )
+        return found
+
+    def amplitudes(self, *indices: ArrayLike) -> Floats:
+        """⟨k, guard = 0|P|0⟩ at points of the box: one array for each coordinate, broadcast."""
+        columns = self._columns(indices, self.dim)
+        amplitudes = np.ones(1)
+        for factor in self.factors:
+            amplitudes = amplitudes * factor.amplitudes(columns)
+        return amplitudes.reshape(np.broadcast_shapes(*map(np.shape, indices)))
+
+    def probabilities(self, *indices: ArrayLike) -> Floats:
+        """The squared amplitudes. Over the box they sum to `in_box_probability`."""
+        return self.amplitudes(*indices) ** 2
+
+    def grid_amplitudes(self) -> Floats:
+        """The amplitudes of the whole box, indexed [k₀, k₁, …]."""
+        if 1 << self.dim * self.bits > MAX_SUMMED:
+            raise InputError(
+                f"A grid of 2^{self.dim * self.bits} points is too large to list. "
+                "Ask for `amplitudes` at the points that you need."
+            )
+        return self.amplitudes(*np.ix_(*[np.arange(1 << self.bits)] * self.dim))
+
+    def rows(self, *indices: ArrayLike) -> Rows:
+        """The probabilities of whole rows, given flat arrays of all coordinates but the last."""
+        columns = self._columns(indices, self.dim - 1)
+        *earlier, last = self.factors
+        if last.coordinate == self.dim - 1:
+            weights = np.ones(1)
+            for factor in earlier:
+                weights = weights * factor.amplitudes(columns) ** 2
+            table = np.repeat(last.tree.amplitudes**2, 1 << last.tree.flat_bits, axis=1)
+            starts, variants = last.window(columns)
+        else:
+            # It was prepared early for being narrower than a grid step, so its rows are short.
+            low, high = next(f.reach for f in earlier if f.coordinate == self.dim - 1)
+            table = self.probabilities(*(k[:, None] for k in columns), np.arange(low, high + 1))
+            weights, variants, starts = np.ones(1), np.arange(len(table)), np.array([low])
+        weights, variants, starts = np.broadcast_arrays(weights, variants, starts, *columns)[:3]
+        return Rows(weights.copy(), table, variants.copy(), starts.copy())
+
+    def sample(self, count: int, rng: np.random.Generator) -> tuple[Ints, NDArray[np.bool_]]:
+        """Measurements of P|0⟩: a point in each row, and whether it is in the box and so valid."""
+        points, in_box = np.zeros((self.dim, count), np.int64), np.ones(count, bool)
+        for factor in self.factors:
+            drawn = factor.draw(points, rng)
+            in_box &= drawn >> self.bits == 0
+            points[factor.coordinate] = drawn * in_box
+        return points.T, in_box
+
+    @staticmethod
+    def _columns(indices: tuple[ArrayLike, ...], count: int) -> list[Ints]:
+        if len(indices) != count:
+            raise InputError(f"Give {count} arrays of grid indices, not {len(indices)}.")
+        return [np.atleast_1d(np.asarray(index, dtype=np.int64)) for index in indices]

@@ -1,0 +1,79 @@
+"""A few weighted points that stand for the target while a plan is made and tried."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from quads_circuits.planning.gaussian.target import Floats, Points, Target
+
+_DRAWS = 1024
+_FEW_POINTS, _MANY_POINTS = 4096, 1 << 19
+# Fewer draws than this carry the weight when the target is much narrower than the grid.
+_ENOUGH_DRAWS = 150
+_NEGLIGIBLE_LOG_AMPLITUDE = -25
+
+
+class Probe:
+    """Points, and the target's amplitudes on them as a unit vector."""
+
+    def __init__(self, points: Points) -> None:
+        self.points = np.array(points.columns)
+        self.exact = points.log_shares is None
+        log_scales = 0.0 if points.log_shares is None else points.log_shares / 2
+        self._scales = np.exp(log_scales - np.max(log_scales))
+        logs = points.log_amplitudes + log_scales
+        self._target = _unit(np.exp(logs - logs.max()))
+        self.weights = self._target**2
+
+    @classmethod
+    def of(cls, target: Target) -> Probe:
+        """All the likely points if they are few, and otherwise a sample."""
+        if blocks := target.listing(_FEW_POINTS):
+            return cls(_joined(blocks))
+        count = max(_DRAWS, 4 * target.dim)
+        probe = cls(target.draw(count))
+        if probe.weights @ probe.weights < 1 / _ENOUGH_DRAWS:
+            return probe
+        if blocks := target.listing(_MANY_POINTS):
+            return cls(_joined(blocks))
+        return cls(target.draw(max(min(16 * count, _MANY_POINTS // target.dim), count)))
+
+    @cached_property
+    def likeliest(self) -> int:
+        return int(self.weights.argmax())
+
+    def mean(self, values: Floats) -> float:
+        return float(self.weights @ values)
+
+    def covariance(self, coordinates: list[int]) -> Floats:
+        """Of the coordinates as the box and the grid leave them."""
+        points = self.points[coordinates]
+        points = points - points[:, self.likeliest, None]
+        scaled = (points - (points @ self.weights)[:, None]) * self._target
+        return scaled @ scaled.T
+
+    def infidelity(self, amplitudes: Floats) -> tuple[float, float]:
+        """Of the state with these amplitudes on the points, and its standard error."""
+        if not (scaled := amplitudes * self._scales).any():
+            return 1.0, 0.0
+        state = _unit(scaled)
+        misses = (self._target - (state @ self._target) * state) ** 2
+        return float(misses.sum()), 0.0 if self.exact else math.sqrt(misses @ misses)
+
+
+def _unit(vector: Floats) -> Floats:
+    vector = vector / vector.max()
+    return vector / math.sqrt(vector @ vector)
+
+
+def _joined(blocks: Iterable[Points]) -> Points:
+    flat = [np.broadcast_arrays(*block.columns, block.log_amplitudes) for block in blocks]
+    *columns, logs = (np.concatenate(parts, axis=None) for parts in zip(*flat, strict=True))
+    if len(logs) <= _FEW_POINTS:
+        return Points(columns, logs)
+    kept = logs - logs.max() > _NEGLIGIBLE_LOG_AMPLITUDE
+    return Points([column[kept] for column in columns], logs[kept])

@@ -1,0 +1,148 @@
+"""A one-dimensional state as rotations: each bit is turned by an angle that earlier bits choose."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from quads_circuits.planning.gaussian.target import Floats
+from quads_circuits.planning.operations.tables import TableShape
+
+RIGHT_ANGLE = math.pi / 2
+ROUNDING_ERROR = 1e-13
+"""An angle or amplitude below this is zero."""
+
+
+def walsh_transform(values: Floats) -> Floats:
+    """The sums Σₓ (−1)^(m·x) values[x], for each mask m."""
+    for place in range(len(values).bit_length() - 1):
+        halves = values.reshape(-1, 2, 1 << place)
+        values = np.hstack([halves[:, 0] + halves[:, 1], halves[:, 0] - halves[:, 1]]).ravel()
+    return values
+
+
+def product_count(address_bits: int) -> int:
+    """The ANDs that form every product of the address bits."""
+    return (1 << address_bits) - address_bits - 1
+
+
+@frozen(cache_hash=True)
+class Turn:
+    """|a⟩|0⟩ → |a⟩(cos θₐ|0⟩ + sin θₐ|1⟩), with each θ given in right angles."""
+
+    angles: tuple[float, ...]
+    precision: int | None
+    """The angles' binary places, if they are added into a phase gradient."""
+
+    @property
+    def address_bits(self) -> int:
+        return len(self.angles).bit_length() - 1
+
+    @property
+    def is_hadamard(self) -> bool:
+        return self.angles == (0.5,)
+
+    @property
+    def is_free(self) -> bool:
+        """Whether a Hadamard, an X or nothing does it."""
+        return self.angles in ((0,), (0.5,), (1,))
+
+    @property
+    def amplitudes(self) -> Floats:
+        """(cos θ, sin θ) for each address, with exact zeros."""
+        angles = np.array(self.angles)
+        return np.sin(RIGHT_ANGLE * np.array([1 - angles, angles]).T)
+
+    @cached_property
+    def spectrum(self) -> dict[int, float]:
+        """The nonzero cₘ of θₐ = Σₘ (−1)^(m·a) cₘ. Applied directly, each is one Ry gate."""
+        terms = walsh_transform(np.array(self.angles)) / len(self.angles)
+        return {m: term for m, term in enumerate(terms.tolist()) if abs(term) > ROUNDING_ERROR}
+
+
+@frozen(cache_hash=True)
+class Tree:
+    """A state on a window of 2^bits points, for each variant.
+
+    The address of a turn is the variant and then the window's bits from the top, as many as it
+    has. The window's bits are turned from the top down, and the `flat_bits` get Hadamards.
+    """
+
+    variant_bits: int
+    turns: tuple[Turn, ...]
+    flat_bits: int
+    rejection: Turn | None
+    """Turns a guard qubit, so that variants with less of the target's weight keep less."""
+    narrow: bool
+
+    @property
+    def bits(self) -> int:
+        return len(self.turns) + self.flat_bits
+
+    @cached_property
+    def amplitudes(self) -> Floats:
+        """By variant and by cell of 2^flat_bits points: the amplitude of each point in it."""
+        table = np.full(1 << self.variant_bits, 0.5 ** (self.flat_bits / 2))
+        if self.rejection:
+            table *= self.rejection.amplitudes[:, 0]
+        for turn in self.turns:
+            table = table.reshape(len(turn.angles), -1, 1) * turn.amplitudes[:, None, :]
+        return table.reshape(1 << self.variant_bits, -1)
+
+    @property
+    def support(self) -> tuple[int, int]:
+        """The first and last points of the window that have any amplitude."""
+        cells = np.flatnonzero(self.amplitudes.any(axis=0))
+        first, last = (int(cells[0]), int(cells[-1])) if len(cells) else (0, 0)
+        return first << self.flat_bits, ((last + 1) << self.flat_bits) - 1
+
+    @property
+    def _paid(self) -> list[Turn]:
+        return [turn for turn in (self.rejection, *self.turns) if turn and not turn.is_free]
+
+    @property
+    def _additions(self) -> list[tuple[int, int]]:
+        """The address bits and the precision of each turn that uses the phase gradient."""
+        turns = self._paid
+        return [(turn.address_bits, turn.precision) for turn in turns if turn.precision is not None]
+
+    def lookup(self, address_bits: int, precision: int) -> TableShape:
+        """The table of a turn whose address is too long for the shared products."""
+        return TableShape.cheapest(1 << address_bits, precision + 1, not self.narrow, self.narrow)
+
+    @cached_property
+    def shared_bits(self) -> int:
+        """Turns with addresses up to this long read their angles from one set of products."""
+        lengths = {0} | {bits for bits, _ in self._additions if bits <= 2 or not self.narrow}
+        return min(sorted(lengths, reverse=True), key=self._decoding)
+
+    def _decoding(self, shared_bits: int) -> int:
+        costs = [self.lookup(*each).cost for each in self._additions if each[0] > shared_bits]
+        return product_count(shared_bits) + sum(cost.compute + cost.undo for cost in costs)
+
+    @property
+    def toffoli(self) -> int:
+        return self._decoding(self.shared_bits) + sum(bits for _, bits in self._additions)
+
+    @property
+    def rotation_count(self) -> int:
+        return sum(len(turn.spectrum) for turn in self._paid if turn.precision is None)
+
+    @property
+    def gradient_bits(self) -> int:
+        return max((precision for _, precision in self._additions), default=0)
+
+    @property
+    def ancillas(self) -> int:
+        peak = products = 0
+        for address_bits, precision in self._additions:
+            if address_bits <= self.shared_bits:
+                products = max(products, product_count(address_bits))
+                peak = max(peak, products + 2 * precision + 1)
+            else:
+                cost = self.lookup(address_bits, precision).cost
+                peak = max(peak, products + cost.held + max(cost.scratch, precision))
+        return peak
