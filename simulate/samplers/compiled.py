@@ -1,36 +1,40 @@
 """A problem as its circuits see it: the quantised f̃, and a prepared Gaussian for each request."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
+from quads_circuits.planning.gaussian import GaussianPlan, plan_gaussian
 from quads_circuits.planning.oracle import plan_oracle
 from quads_circuits.problem import Problem
+from quads_circuits.problem.gaussian import Gaussian
 from simulate.experiment import CircuitOptions
 from simulate.optimisers.quantum import Request
-
-if TYPE_CHECKING:
-    from quads_circuits.planning.gaussian import GaussianPlan
 
 
 class CompiledProblem:
     """Plans alone, which give what the gates give without building them."""
 
     def __init__(self, problem: Problem, options: CircuitOptions) -> None:
+        self._options, self._bits = options, problem.bits
+        # One small plan refuses bad options now, and not in the middle of a run.
+        self._plan(Gaussian.create(1))
         self.oracle = plan_oracle(
             problem, options.tol, options.rel_tol, options.evaluation, options.minimize
         )
-        self._options = options
 
     def preparation(self, request: Request) -> GaussianPlan | None:
         """The plan of the request's Gaussian, or None for the uniform state."""
         if request.mean is None or request.covariance is None:
             return None
-        from quads_circuits.planning.gaussian import plan_gaussian
-        from quads_circuits.problem.gaussian import Gaussian
+        return self._plan(Gaussian(request.mean, request.covariance))
 
-        options, bits = self._options, self.oracle.problem.bits
-        gaussian = Gaussian(request.mean, request.covariance)
-        return plan_gaussian(
-            gaussian, bits, options.infidelity, options.rotations, options.minimize
-        )
+    def comparator_threshold(self, threshold: float) -> float:
+        """What to compile, so that a threshold that is f̃ at some point does not mark that point.
+
+        The comparator is exact, and would mark it whenever f̃ was rounded up to a float.
+        """
+        axis = self.oracle.axis
+        on_a_level = axis.at(self.oracle.bound(threshold) - 1) == threshold
+        return threshold - float(axis.step) / 2 if on_a_level else threshold
+
+    def _plan(self, gaussian: Gaussian) -> GaussianPlan:
+        options = self._options
+        choices = options.infidelity, options.rotations, options.minimize
+        return plan_gaussian(gaussian, self._bits, *choices, warn=False)

@@ -17,7 +17,7 @@ def make_sampler(experiment: Experiment) -> Sampler:
         from simulate.samplers.montecarlo import MonteCarloSampler
 
         return MonteCarloSampler(objective, compiled, experiment.parameters.p_error)
-    if experiment.sampler == "cirq":
+    if experiment.sampler == "cirq" and compiled:
         from simulate.samplers.gates import GateSampler
 
         return GateSampler(objective, compiled)

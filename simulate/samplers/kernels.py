@@ -25,22 +25,23 @@ def marked_dots(
     lefts: Floats,
     rights: Floats,
     a: Ints,
-    b: Ints,
+    starts: Ints,
 ) -> Floats:
-    """For the n-th of `rows`, Σ lefts[a[n], c]·rights[b[n], c] over its marked places c."""
+    """For the n-th of `rows`, Σ lefts[a[n], c]·rights[starts[n] + c] over its marked places c."""
     # The loops are written out because a helper or a slice would double the time of a row.
+    # Unsigned indices need no test for wrapping around, which would stop vectorisation.
     sums, limit = np.empty(len(rows)), np.uint16(level)
     for n, row in enumerate(rows):
-        total, gap, i, j = 0.0, np.uint16(1), a[n], b[n]
+        total, gap, i, j = 0.0, np.uint16(1), a[n], np.uint64(starts[n])
         for c in range(levels.shape[1]):
             gap = min(gap, np.uint16(levels[row, c] ^ limit))
         if gap:
             for c in range(levels.shape[1]):
-                weight = lefts[i, c] * rights[j, c]
+                weight = lefts[i, c] * rights[j + np.uint64(c)]
                 total += weight if levels[row, c] < limit else 0.0
         else:
             for c in range(values.shape[1]):
-                weight = lefts[i, c] * rights[j, c]
+                weight = lefts[i, c] * rights[j + np.uint64(c)]
                 total += weight if values[row, c] < threshold else 0.0
         sums[n] = total
     return sums

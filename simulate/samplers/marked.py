@@ -1,8 +1,10 @@
 """A state's exact probability on the marked points of a tabulated grid, row by row."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from simulate.arrays import Floats, Ints
 from simulate.samplers import kernels
 from simulate.samplers.normaliser import grid_sum
 from simulate.samplers.table import GridTable
+
+if TYPE_CHECKING:
+    from quads_circuits.planning.gaussian import GaussianPlan
 
 # A row's sum of products below this has lost digits to underflow.
 _UNDERFLOW = 1e-280
@@ -29,9 +34,31 @@ def under_uniform(table: GridTable, threshold: float) -> MarkedRows:
     """Under Hadamards."""
     rows = table.rows_below(threshold)
     ones, zeros = np.ones((1, table.width)), np.zeros_like(rows)
-    counts = table.marked_dots(threshold, rows, ones, ones, zeros, zeros)
+    counts = table.marked_dots(threshold, rows, ones, ones[0], zeros, zeros)
     return MarkedRows(
         rows, counts / table.values.size, lambda n: 1.0 * (table.values[rows[n]] < threshold)
+    )
+
+
+def under_preparation(table: GridTable, threshold: float, plan: GaussianPlan) -> MarkedRows:
+    """Under a compiled Gaussian. The table's rows must run along the last coordinate."""
+    rows, width = table.rows_below(threshold), table.width
+    if not len(rows):
+        return under_uniform(table, threshold)
+    scales, profiles, variants, firsts = plan.rows(*table.indices(rows * width).T[:-1])
+    # With a row's width of zeros between the profiles, any shift of one is a plain slice.
+    length = profiles.shape[1]
+    padded = np.zeros((len(profiles) + 1, width + length))
+    padded[:-1, width:] = profiles
+    flat = padded.ravel()
+    starts = variants * (width + length) + width - np.clip(firsts, -length, width)
+    sums = table.marked_dots(
+        threshold, rows, np.ones((1, width)), flat, np.zeros_like(rows), starts
+    )
+    return MarkedRows(
+        rows,
+        scales * sums,
+        lambda n: flat[starts[n] :][:width] * (table.values[rows[n]] < threshold),
     )
 
 
@@ -78,7 +105,7 @@ class _SplitGaussian:
         a, b = rows >> (len(middle).bit_length() - 1), rows & (len(middle) - 1)
         (lefts, left_logs), (rights, right_logs) = self._factors(outer), self._factors(middle)
         lefts *= np.exp(-0.5 * np.square(inner).sum(axis=1))
-        sums = table.marked_dots(threshold, rows, lefts, rights, a, b)
+        sums = table.marked_dots(threshold, rows, lefts, rights.ravel(), a, b * table.width)
         scales = left_logs[a] + right_logs[b] - (outer @ middle.T).ravel()[rows]
         if len(lost := np.flatnonzero(sums < _UNDERFLOW)):
             redone = lost[scales[lost] + math.log(_UNDERFLOW) > self._negligible]

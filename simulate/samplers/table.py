@@ -44,11 +44,11 @@ class GridTable:
         return np.flatnonzero(self._minima < threshold)
 
     def marked_dots(
-        self, threshold: float, rows: Ints, lefts: Floats, rights: Floats, a: Ints, b: Ints
+        self, threshold: float, rows: Ints, lefts: Floats, rights: Floats, a: Ints, starts: Ints
     ) -> Floats:
-        """For the n-th of `rows`, Σ lefts[a[n], c]·rights[b[n], c] over its marked places c."""
+        """For the n-th of `rows`, Σ lefts[a[n], c]·rights[starts[n] + c] over its marked places c."""
         marks = self.values, self._levels, float(threshold), self._level(threshold)
-        return kernels.marked_dots(*marks, rows, lefts, rights, a, b)
+        return kernels.marked_dots(*marks, rows, lefts, rights, a, starts)
 
     def _level(self, threshold: float) -> int:
         """The threshold's level: values on lower levels are below it, those on higher are not."""

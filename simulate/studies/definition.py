@@ -11,6 +11,7 @@ from quads_circuits.errors import InputError, check_choice, check_count
 from quads_circuits.files import read_text
 from simulate.experiment import MAX_TRIALS, METHODS, CircuitOptions, Experiment
 from simulate.objective import Objective
+from simulate.samplers.compiled import CompiledProblem
 
 VERSION = 1
 _DEFAULTS: dict[str, Any] = {
@@ -57,7 +58,8 @@ class Cell:
 
 def read_study(path: str | Path) -> list[Cell]:
     """The cells of a study file, in the order in which they run."""
-    text = read_text(path)
+    # Word processors and web pages put no-break spaces where TOML allows only plain ones.
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     try:
         return _cells(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
@@ -116,6 +118,8 @@ def _cells_of(function: str, objective: Objective, study: dict[str, Any]) -> Ite
                 experiment, " ".join([method, *varied]) if experiment.sampler else method
             )
         for experiment, series in variants.items():
+            if experiment.circuit and objective.problem:
+                CompiledProblem(objective.problem, circuit)  # Refuses options that cannot be met.
             yield Cell(function, series, experiment, _trials(study["trials"], method))
 
 

@@ -152,6 +152,10 @@ def test_a_file_from_windows_is_the_same_study(study, encoding):
     assert read_study(study(STUDY, encoding, "\r\n")) == read_study(study())
 
 
+def test_no_break_spaces_are_spaces(study):
+    assert read_study(study(STUDY.replace(" = ", "\xa0=\xa0"))) == read_study(study())
+
+
 def test_a_legacy_code_page_is_named(study):
     with pytest.raises(InputError, match=r"line 1.*Save it as UTF-8"):
         read_study(study(STUDY, "cp1252"))
