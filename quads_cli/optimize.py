@@ -11,7 +11,7 @@ from quads_circuits.errors import InputError
 from quads_circuits.files import check_destination, write_text
 from quads_circuits.records import to_json
 from quads_cli import output
-from quads_cli.options import CompilerOptions, Json, ProblemOptions, _numbers
+from quads_cli.options import CompilerOptions, Json, ProblemOptions, read_numbers
 
 if TYPE_CHECKING:
     from simulate import Result
@@ -69,7 +69,7 @@ def command(
         result = optimize(
             grid,
             method,
-            optimum=_numbers("--optimum", optimum),
+            optimum=read_numbers("--optimum", optimum),
             trials=trials,
             seed=seed,
             preset=preset,

@@ -104,8 +104,8 @@ class StateOptions:
 
         return {
             "threshold": self.threshold,
-            "mean": _numbers("--mean", self.mean),
-            "sigma": _numbers("--sigma", self.sigma),
+            "mean": read_numbers("--mean", self.mean),
+            "sigma": read_numbers("--sigma", self.sigma),
             "cov": None if self.cov is None else read_matrix(self.cov),
             "uniform": self.uniform,
             "schedule": self.schedule,
@@ -119,7 +119,7 @@ def compiled(problem: ProblemOptions, state: StateOptions, compiler: CompilerOpt
     return compile_circuits(problem.create(), **state.keywords(), **compiler.keywords())
 
 
-def _numbers(option: str, text: str | None) -> list[float] | None:
+def read_numbers(option: str, text: str | None) -> list[float] | None:
     if text is None:
         return None
     try:

@@ -38,7 +38,7 @@ class Add(WiredBloq):
         columns = []
         for a_bit, b_bit in zip(addend[:-1], b, strict=False):
             with w.record() as carrying:
-                carry_out = _majority(w, a_bit + carry, b_bit)
+                carry_out = majority(w, a_bit + carry, b_bit)
             columns.append((a_bit + carry, b_bit, carrying))
             carry = [carry_out]
         w.parity(addend[-1] + carry, b[-1])
@@ -51,15 +51,15 @@ class Add(WiredBloq):
         return "add"
 
 
-def _majority(w: Wiring, summands: Qubits, b: int) -> int:
+def majority(w: Wiring, summands: Qubits, b: int) -> int:
     """The carry out of b plus one or two other bits."""
     if len(summands) == 1:
         return w.and_(summands[0], b)
     a, carry = summands
     with w.flipped([a, b], control=carry):
-        majority = w.and_(a, b)
-    w.cx(carry, majority)
-    return majority
+        carry_out = w.and_(a, b)
+    w.cx(carry, carry_out)
+    return carry_out
 
 
 @frozen

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from quads_circuits.bloqs.adders import Add, AddConstant
 from quads_circuits.bloqs.grover import state_ports
-from quads_circuits.bloqs.lookup import Lookup, _add_row, _moebius
+from quads_circuits.bloqs.lookup import Lookup, add_row, moebius
 from quads_circuits.bloqs.netlist import Qubits, Registers, Step
 from quads_circuits.bloqs.rotation import GradientRotation, MultiplexedRotation
 from quads_circuits.bloqs.wiring import WiredBloq, Wiring
@@ -185,7 +185,7 @@ class Bell(WiredBloq):
         top_bit_lowest = words.reshape([2] * len(known)).transpose().ravel()
         angle = w.allocate(precision + 1)
         for place, qubit in enumerate(angle):
-            _add_row(w, _moebius((top_bit_lowest >> place & 1).astype(np.uint8)), products, qubit)
+            add_row(w, moebius((top_bit_lowest >> place & 1).astype(np.uint8)), products, qubit)
         return angle
 
     def __str__(self) -> str:

@@ -47,7 +47,7 @@ class Lookup(WiredBloq):
             if shape.row_pairs:
                 _add_row_pairs(w, terms[: 2 * shape.row_pairs], low, one + high, target)
             else:
-                _add_row(w, terms[0], low, target)
+                add_row(w, terms[0], low, target)
             if shape.rows > max(2 * shape.row_pairs, 1) and terms[-1, 0]:
                 w.cx(high[-1], target)
         if not shape.keep:
@@ -74,7 +74,7 @@ class Lookup(WiredBloq):
         table = self.table
         bits = np.zeros((shape.word_bits, 1 << shape.address_bits), dtype=np.uint8)
         bits[:, : shape.entries] = _word_bits(table.columns, table.output_bits).T
-        terms = _moebius(bits)
+        terms = moebius(bits)
         terms[:, shape.entries :] = 0
         used = terms[:, : shape.rows * shape.row_length]
         return used.reshape(shape.word_bits, shape.rows, shape.row_length)
@@ -98,7 +98,7 @@ def _decode(w: Wiring, address: Qubits, shape: TableShape) -> tuple[list[int], l
     return low, bit_products(w, address[shape.low_bits :], shape.rows)
 
 
-def _add_row(w: Wiring, terms: Bits, low: Qubits, target: int) -> None:
+def add_row(w: Wiring, terms: Bits, low: Qubits, target: int) -> None:
     """XOR a polynomial in the low address bits into the target."""
     if terms[0]:
         w.x(target)
@@ -110,16 +110,16 @@ def _add_row_pairs(w: Wiring, terms: Bits, low: Qubits, high: Qubits, target: in
     odd[:, 0] ^= 1
     for y_even, y_odd, x_even, x_odd in zip(even, odd, high[0::2], high[1::2], strict=False):
         with w.record() as mixing:
-            _add_row(w, y_odd, low, x_even)
-            _add_row(w, y_even, low, x_odd)
+            add_row(w, y_odd, low, x_even)
+            add_row(w, y_even, low, x_odd)
         w.gate(Op.CCX, x_even, x_odd, target)
         w.undo(mixing)
     # The products y·y that came along depend on the low bits alone, so CNOTs remove them.
-    surplus = np.bitwise_xor.reduce(_moebius(even) & _moebius(odd))
-    _add_row(w, _moebius(surplus), low, target)
+    surplus = np.bitwise_xor.reduce(moebius(even) & moebius(odd))
+    add_row(w, moebius(surplus), low, target)
 
 
-def _moebius(bits: Bits) -> Bits:
+def moebius(bits: Bits) -> Bits:
     """Truth tables to polynomial coefficients over GF(2), or back, along the last axis."""
     result = bits.copy()
     for place in range(bits.shape[-1].bit_length() - 1):

@@ -6,7 +6,7 @@ import math
 
 from attrs import frozen
 
-from quads_circuits.bloqs.adders import _majority
+from quads_circuits.bloqs.adders import majority
 from quads_circuits.bloqs.netlist import Op, Qubits
 from quads_circuits.bloqs.wiring import WiredBloq, Wiring
 from quads_circuits.planning.gaussian.tree import Turn
@@ -64,7 +64,7 @@ class GradientRotation(WiredBloq):
         for a_bit, g_bit in zip(angle, gradient, strict=False):
             summands = [a_bit, *carry]
             with w.record() as carrying:
-                carry = [_majority(w, summands, g_bit)]
+                carry = [majority(w, summands, g_bit)]
             columns.append((summands, g_bit, carrying))
         for quarter_turn in (angle[-1], *carry):
             w.gate(Op.SDG, quarter_turn)
