@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import gc
 import importlib
 import warnings
 from collections.abc import Callable
@@ -15,7 +16,7 @@ from quads_cli.arguments import FormulaCommand, expand_option_groups
 
 COMMANDS = (
     "estimate",
-    "verify", "draw", "export", "optimize", "study")
+    "verify", "draw", "export", "optimize", "study", "report")
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -70,4 +71,6 @@ for _name in COMMANDS:
 
 
 def main() -> None:
+    # Imports and netlists make millions of lasting objects, which the collector would keep walking.
+    gc.set_threshold(200_000, 50, 100)
     app(prog_name="quads")

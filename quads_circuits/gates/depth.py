@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
-from numpy.typing import NDArray
 
 from quads_circuits.bloqs.netlist import TOFFOLIS, Gate, Op
 from quads_circuits.bloqs.wiring import WiredBloq
-from quads_circuits.gates.gate_list import UNUSED
+from quads_circuits.gates.gate_list import UNUSED, GateList
 from quads_circuits.gates.lowering import lower
 from quads_circuits.gates.tally import tally
 
 MAX_EXACT_GATES = 6_000_000
+_MOST_INTERPRETED_GATES = 300_000
 
 _MEASURE, _IF_Z, _IF_CZ = Op.MEASURE.value, Op.IF_Z.value, Op.IF_CZ.value
 
@@ -30,20 +29,31 @@ class Depth(NamedTuple):
 def toffoli_depth(bloq: WiredBloq) -> Depth:
     """Exact where the circuit is small enough to flatten, else its parts' depths in series."""
     if tally(bloq).gates <= MAX_EXACT_GATES:
-        gates = lower(bloq)
-        return Depth(_longest_path(gates.rows, np.zeros(gates.qubits, dtype=np.int64)), exact=True)
+        return Depth(_exact_depth(lower(bloq)), exact=True)
     netlist = bloq.netlist
     own = sum(isinstance(step, Gate) and step.op in TOFFOLIS for step in netlist.steps)
     parts = sum(times * toffoli_depth(part).toffolis for part, times in netlist.callees.items())
     return Depth(own + parts, exact=False)
 
 
-@numba.njit(cache=True)
-def _longest_path(rows: NDArray[np.int32], level: NDArray[np.int64]) -> int:
+def _exact_depth(gates: GateList) -> int:
+    """A short list is walked sooner than Numba loads."""
+    if len(gates) <= _MOST_INTERPRETED_GATES:
+        return _longest_path(gates.rows.tolist(), [0] * gates.qubits)
+    return _compiled_longest_path()(gates.rows, np.zeros(gates.qubits, dtype=np.int64))
+
+
+@cache
+def _compiled_longest_path() -> Any:
+    import numba
+
+    return numba.njit(cache=True)(_longest_path)
+
+
+def _longest_path(rows: Any, level: Any) -> int:
     """Gates wait for their qubits, and conditional gates for their measurement too."""
     measured = deepest = 0
-    for row in range(len(rows)):
-        op, a, b, c = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
+    for op, a, b, c in rows:
         if c != UNUSED:
             level[a] = level[b] = level[c] = max(level[a], level[b], level[c]) + 1
             deepest = max(deepest, level[a])

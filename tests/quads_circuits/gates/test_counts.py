@@ -45,6 +45,10 @@ def test_depth_of_a_chain_and_of_a_tree():
     assert depth.toffoli_depth(Reflection(2, 8)) == (3, True)
 
 
+def test_depth_of_a_long_list():
+    assert depth.toffoli_depth(InSequence((Add(8, 8),) * 4000)) == (7 * 4000, True)
+
+
 def test_a_conditional_gate_waits_for_its_measurement():
     def draw(w, q):
         target = w.and_(q[0], q[1])
