@@ -67,6 +67,7 @@ def command(
 
     if bloq is not None:
         subject = find_bloq(circuits.standalone(part, iterations or 1), bloq)
+    name = part if bloq is None else str(subject)
     repeats = "r" if iterations is None else None
     picture = (
         call_tree(subject, depth, width=width, key=key)
@@ -77,12 +78,12 @@ def command(
         picture.save(output)
     if json:
         drawn = {"file": str(output)} if output else {"text": picture.text()}
-        facts = {"part": part, "bloq": str(subject), "depth": picture.depth}
+        facts = {"part": part, "bloq": name, "depth": picture.depth}
         print_json(facts | drawn | {"settings": circuits.settings()})
         return
     print_settings(circuits.settings())
     if output:
-        typer.echo(f"Wrote {output}: {subject}, at depth {picture.depth}.")
+        typer.echo(f"Wrote {output}: {name}, at depth {picture.depth}.")
     else:
         columns = shutil.get_terminal_size(fallback=(100, 24)).columns
         typer.echo(picture.text(min(max(columns, _COLUMNS[0]), _COLUMNS[-1])))

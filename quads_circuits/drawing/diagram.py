@@ -81,7 +81,7 @@ def draw(
         summary = wording.summary(bloq.iterate)
     else:
         summary = wording.summary(bloq)
-    paragraphs = [summary, *wording.key(grid.sketch)] if key else []
+    paragraphs = [summary, *wording.key(grid)] if key else []
     return Diagram(str(bloq), width, reached, grid, paragraphs)
 
 
@@ -90,9 +90,9 @@ def _grid(bloq: WiredBloq, depth: int, repeats: str | None, ellipsis: bool) -> G
     sketch = trace(bloq, depth, repeats)
     wording.number_namesakes(sketch.wires)
     if ellipsis and sketch.bundled:
-        sketch.items = without_ladders(sketch.items)
         if len(sketch.wires) > _MOST_WITHOUT_ELLIPSIS:
             sketch = without_middle_coordinates(sketch)
+        sketch.items = without_ladders(sketch.items)
     if len(sketch.elements) > MAX_ELEMENTS:
         raise TooLarge(f"{len(sketch.elements):,} boxes and gates")
     grid = Grid(sketch)

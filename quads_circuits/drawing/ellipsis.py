@@ -84,10 +84,17 @@ def without_middle_coordinates(sketch: Sketch) -> Sketch:
 def _sources(sketch: Sketch, coordinates: list[Wire]) -> dict[Wire, set[Wire]]:
     """For each wire, the coordinates that it is computed from."""
     sources = {wire: {wire} if wire in coordinates else set() for wire in sketch.wires}
+    settled = set(sketch.inputs)
+    for element in sketch.elements:
+        # Scratch qubits that are written together with one coordinate belong to it alone.
+        if len(written := [wire for wire in element.targets if wire in coordinates]) == 1:
+            scratch = [wire for wire in element.targets if wire.to_zero]
+            sources |= {wire: set(written) for wire in scratch}
+            settled.update(scratch)
     for element in sketch.elements:
         origin = set().union(*(sources[wire] for wire in element.marks))
         for wire in element.targets:
-            if not wire.is_input:
+            if wire not in settled:
                 sources[wire] |= origin
     return sources
 

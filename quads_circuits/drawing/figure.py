@@ -59,7 +59,7 @@ def _tint(tone: str, share: float) -> tuple[float, float, float]:
 
 
 def _font(style: Style) -> FontProperties:
-    return FontProperties("STIXGeneral", "normal", size=_SIZES[style], math_fontfamily="stix")
+    return FontProperties(family="STIXGeneral", size=_SIZES[style], math_fontfamily="stix")
 
 
 def _math(text: str) -> str:
@@ -68,7 +68,8 @@ def _math(text: str) -> str:
 
 @lru_cache(maxsize=16384)
 def _measure(text: str, style: Style) -> float:
-    if " " in text and text != " ":  # Wrapping asks for many runs of the same few words.
+    # Wrapping asks for many runs of the same few words; only roots and powers span words.
+    if " " in text.strip() and not {"√", "^"} & set(text):
         words = sum(_measure(word, style) for word in text.split())
         return words + text.count(" ") * _measure(" ", style)
     if not text:

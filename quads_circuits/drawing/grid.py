@@ -85,7 +85,7 @@ class Grid:
                 vacant = [place for place, lane in enumerate(lanes) if lane[-1] in ended]
                 place = min(vacant, default=len(lanes))
                 if self.sketch.bundled:
-                    near = company if wire.from_zero else element.marks
+                    near = company if wire.from_zero and not wire.to_zero else element.marks
                     sources = [source for source in near if source in origin]
                     inputs = set().union(*(origin[source] for source in sources))
                     if all(origin[source] < inputs for source in sources):
@@ -129,12 +129,18 @@ class Grid:
             start = stop
         return start
 
+    def _confusable(self, *items: Element | Frame) -> bool:
+        """Whether boxes with links, one above the other, would look like a single element."""
+        elements = [item for item in items if isinstance(item, Element)]
+        linked = any(len(self.parts[element]) > 1 for element in elements)
+        return self.sketch.bundled and linked and len({element.label for element in elements}) > 1
+
     def _stages(self, items: Sequence[Element | Frame]) -> list[list[Element | Frame]]:
         stages: list[list[Element | Frame]] = []
         taken: set[int] = set()
         for item in items:
             lanes = self.span(item)
-            if not stages or taken.intersection(lanes):
+            if not stages or taken.intersection(lanes) or self._confusable(stages[-1][-1], item):
                 stages.append([])
                 taken.clear()
             stages[-1].append(item)

@@ -132,10 +132,9 @@ def find_bloq(root: WiredBloq, name: str) -> WiredBloq:
 
     Case and spaces do not matter, and symbols may be spelled out, as in `x^2 - 10*cos(2*pi*x)`.
     """
-    bloqs = [root]
-    for bloq in bloqs:
-        bloqs += [callee for callee in bloq.netlist.callees if callee not in bloqs]
-    text, number = re.fullmatch(r"(.*?)(?:#(\d{1,9}))?\s*", name, re.DOTALL).groups()  # type: ignore[union-attr]
+    bloqs = _sub_bloqs(root)
+    numbered = re.fullmatch(r"(.*)#(\d{1,9})\s*", name)
+    text, number = numbered.groups() if numbered else (name, "")
     wanted = _plain(text)
     forwards = list(dict.fromkeys(map(wording.forward, bloqs)))
     matches = (
@@ -157,6 +156,15 @@ def find_bloq(root: WiredBloq, name: str) -> WiredBloq:
             stacklevel=2,
         )
     return matches[int(number or 1) - 1]
+
+
+def _sub_bloqs(root: WiredBloq) -> list[WiredBloq]:
+    """The distinct bloqs of the tree, level by level."""
+    bloqs, seen = [root], {root}
+    for bloq in bloqs:
+        bloqs += [callee for callee in bloq.netlist.callees if callee not in seen]
+        seen.update(bloq.netlist.callees)
+    return bloqs
 
 
 def _plain(name: str) -> str:

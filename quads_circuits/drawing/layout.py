@@ -133,7 +133,7 @@ class Layout:
         return {
             frame: Area(lanes, range(max(own.start, columns.start), min(own.stop, columns.stop)))
             for frame, (lanes, own) in self.grid.frames.items()
-            if own.start < columns.stop and own.stop > columns.start
+            if own.start + 1 < columns.stop and own.stop - 1 > columns.start
         }
 
     def title(self, frame: Frame) -> str:
@@ -159,14 +159,13 @@ class Layout:
         """Few rows, of even length, that cut through few frames."""
         count = len(self.columns)
         areas = [area.columns for area in self.grid.frames.values()]
-        # A frame's margin stays in the row of what it encloses.
+        # A frame's margin should stay in the row of what it encloses.
         glued = {area.start + 1 for area in areas} | {area.stop - 1 for area in areas}
-        breaks = [0, *(place for place in range(1, count) if place not in glued), count]
         best: dict[int, tuple[float, list[range]]] = {0: (0, [])}
-        for index, stop in enumerate(breaks[1:]):
-            cuts = sum(area.start < stop < area.stop for area in areas)
+        for stop in range(1, count + 1):
+            cuts = sum(area.start < stop < area.stop for area in areas) + 10 * (stop in glued)
             options: list[tuple[float, list[range]]] = []
-            for start in reversed(breaks[: index + 1]):
+            for start in reversed(range(stop)):
                 slack = 1 - sum(self._widths(range(start, stop)).values()) / max(self._room, 1)
                 if slack < 0 and options:
                     break
@@ -181,7 +180,7 @@ class Layout:
         live = self.grid.wires_in(columns)
         used = {w for c in columns for element in self.grid.columns[c] for w in element.marks}
         crowded = columns.start and self.grid.sketch.bundled and len(live) - len(used) > _MOST_IDLE
-        return [wire for wire in live if wire in used] if crowded else live
+        return [wire for wire in live if wire in used] if crowded and used else live
 
     def _row(self, columns: range) -> Row:
         m, grid = self.metrics, self.grid

@@ -89,7 +89,8 @@ class _Matrix:
                     line += f" &[{gap:.0f}pt] " if gap else " & "
                 line += self.heads.get((lane, place), "") + self.tails[lane, place]
             if below is not None:
-                line += rf" \\[{self.drops[lane] + self.rises[below] + 4:g}pt]"
+                room = self.drops[lane] + self.rises[below] + (4 if self.grid.sketch.bundled else 6)
+                line += rf" \\[{room:g}pt]"
             lines.append(line)
         return "\n".join([rf"\begin{{quantikz}}[{_OPTIONS}]", *lines, r"\end{quantikz}"])
 
@@ -107,26 +108,18 @@ class _Matrix:
 
     def _element(self, element: Element) -> None:
         grid, place = self.grid, (self.grid.column[element], 0)
-        unfed = [grid.lane[wire] for wire in grid.started_by(element) if not wire.from_zero]
-        fed = {grid.lane[wire] for wire in element.marks}.difference(unfed)
-        fill = (
-            "white"
-            if element.tone == "plain"
-            else f"q{element.tone}!{7 if element.is_adjoint else 20}"
-        )
-        style = f"draw=q{element.tone}, fill={fill}"
+        unfed = [wire for wire in grid.started_by(element) if not wire.from_zero]
+        fed = {grid.lane[wire]: _stretch(wire) for wire in element.marks if wire not in unfed}
         for mark, lanes in grid.parts[element]:
             covered = [lane for lane in self.lanes if lane in lanes]
+            entering = fed.get(lanes[0], "")
             if mark is Mark.BOX:
-                bare = ",".join(str(n) for n, lane in enumerate(covered, 1) if lane not in fed)
-                options = f"wires={len(covered)}" + (f", nwires={{{bare}}}" if bare else "")
-                options += ", disable auto height" * (len(covered) > 1)
                 self.heads |= {(lane, place): "" for lane in covered}
-                head = rf"\gate[{options}, style={{{style}}}]{{{self._label(element)}}}"
+                head = self._gate(element, [lane in fed for lane in covered])
             elif mark is Mark.TAG:
-                head = f"|[{style}, minimum size=5pt]| " + r"\qw" * (lanes[0] in fed)
+                head = f"|[{_style(element)}, minimum size=5pt]| {entering}"
             else:
-                head = _SYMBOLS.get(mark, r"\qw" * (lanes[0] in fed))
+                head = _SYMBOLS.get(mark, entering)
             self.heads[covered[0], place] = head
         rows = sorted(
             (self.lanes.index(p.lanes[0]), self.lanes.index(p.lanes[-1]))
@@ -141,6 +134,14 @@ class _Matrix:
 
     def _reserve(self, place: Place, purpose: str, width: float) -> None:
         self.gaps[place][purpose] = max(self.gaps[place].get(purpose, 0), width)
+
+    def _gate(self, element: Element, fed: list[bool]) -> str:
+        """A box over some rows, and for each whether a wire enters there."""
+        options = [f"wires={len(fed)}", "disable auto height"] if len(fed) > 1 else []
+        if bare := [str(row) for row, has_wire in enumerate(fed, start=1) if not has_wire]:
+            options.append(f"nwires={{{','.join(bare)}}}")
+        options.append(f"style={{{_style(element)}}}")
+        return rf"\gate[{', '.join(options)}]{{{self._label(element)}}}"
 
     def _label(self, element: Element) -> str:
         lines = [tex(line) for line in self.layout.lines[element]]
@@ -170,9 +171,8 @@ class _Matrix:
             self._announce(wire, places[1], "")
         elif self.grid.sketch.bundled and start != end:
             self._announce(wire, (start, 1), wire.name)
-        piece = r"\arrow[dash, dotted]{l}" if wire.is_ellipsis else r"\qw"
         for place in places[places.index(first) + 1 : places.index(last) + 1]:
-            self.heads.setdefault((lane, place), piece)
+            self.heads.setdefault((lane, place), _stretch(wire))
 
     def _announce(self, wire: Wire, place: Place, name: str) -> None:
         """The wire's name and width, on the stretch that starts just before `place`."""
@@ -195,7 +195,7 @@ class _Matrix:
             columns = self.grid.frames[frame].columns
             places = [place for place in self.places[2:-1] if place[0] in columns]
             style = (
-                f"draw=q{frame.tone}!60, inner xsep=0pt, inner ysep={(rise + drop) / 2}pt, "
+                f"draw=q{frame.tone}!60, inner xsep=-1pt, inner ysep={(rise + drop) / 2}pt, "
                 f"yshift={(rise - drop) / 2}pt, {'dashed' if frame.is_bracket else 'thin'}"
             )
             self.tails[top, places[0]] += (
@@ -208,6 +208,15 @@ class _Matrix:
             widening = edges[column + 1] - edges[column] - sum(self.layout.columns[column])
             if widening > 1:
                 self._reserve(self._next((column, self._sides(column)[-1])), "title", widening)
+
+
+def _stretch(wire: Wire) -> str:
+    return r"\arrow[dash, dotted]{l}" if wire.is_ellipsis else r"\qw"
+
+
+def _style(element: Element) -> str:
+    share = 0 if element.tone == "plain" else 7 if element.is_adjoint else 20
+    return f"draw=q{element.tone}, fill=q{element.tone}!{share}"
 
 
 def _note(text: str, position: str) -> str:

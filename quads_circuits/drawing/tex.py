@@ -11,13 +11,13 @@ _COMMANDS = {
     "}": r"\}", "\\": r"\backslash ", "~": r"\sim ", "^": r"\wedge ", "|": "|",
 }  # fmt: skip
 _OPERATORS = {
-    "+": "+", "−": "-", "-": "-", "=": "=", "<": "<", ">": ">", "*": "*", "×": r"\times ",
+    "+": "+", "−": "-", "=": "=", "<": "<", ">": ">", "*": "*", "×": r"\times ",
     "·": r"\cdot ", "≤": r"\leq ", "≥": r"\geq ", "±": r"\pm ", "⊕": r"\oplus ",
     "←": r"\leftarrow ", "→": r"\rightarrow ",
 }  # fmt: skip
 _PUNCTUATION = {mark: mark for mark in "0123456789./()!?"} | {
     ",": "{,}", ":": "{:}", ";": "{;}", "[": "{[}", "]": "{]}", "'": r"\text{'}", " ": r"\ ",
-    "…": r"\ldots ", "&": r"\&",
+    "…": r"\ldots ", "&": r"\&", "-": r"\text{-}",
 }  # fmt: skip
 _GREEK = dict(
     zip(
@@ -32,8 +32,8 @@ _TOKEN = re.compile(
     rf"√(?P<root>{_ATOM})|\^(?P<power>{_ATOM})"
     r"|(?<=\d)e(?P<exponent>[-−+]\d+)"
     r"|(?P<raised>[⁰¹²³⁴-⁹]+)|(?P<lowered>[₀-₉]+)"
-    r"|(?P<word>[A-Za-z]{2,}(?:-[A-Za-z]+)*)"
-    r"|(?<=\S) (?P<infix>[-+−=<>×]) (?=\S)|.",
+    r"|(?P<word>[A-Za-z]{2,}(?:[-'][A-Za-z]+)*)"
+    r"|(?<=\S) (?P<infix>[+−=<>×]) (?=\S)|.",
     re.DOTALL,
 )
 
@@ -66,7 +66,7 @@ def _translate(token: re.Match[str], matplotlib: bool) -> str:
             return rf"\text{{{text}}}"
         case "infix":
             return rf"\text{{ {text} }}" if matplotlib else f" {_OPERATORS[text]} "
-    if matplotlib and (text in _OPERATORS or text in _PUNCTUATION):
+    if matplotlib and (text in _OPERATORS or text in _PUNCTUATION or text == "√"):
         return rf"\text{{{text}}}"
     return _symbol(text)
 

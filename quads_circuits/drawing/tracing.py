@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -28,6 +29,9 @@ from quads_circuits.drawing.sketch import SHARED, Cost, Element, Frame, Mark, Sk
 from quads_circuits.gates.tally import tally
 
 _MOST_TRACED = 10_000
+_NAMELESS = "anc"
+"""An ancilla, until it is passed to a port with a telling name or is handed out."""
+_TARGETS = ("target", "window")
 _MARKS = {
     Op.CX: (Mark.DOT, Mark.PLUS),
     Op.CZ: (Mark.DOT, Mark.DOT),
@@ -128,6 +132,15 @@ class _Tracer:
                 changed.append(name)
         ports = {**call.left, **call.right}
         self._describe(call.bloq, ports, scope)
+        for name, qubits in call.left.items():
+            wire = self._whole(qubits, scope)
+            if (
+                wire
+                and wire.name == _NAMELESS
+                and len(name) > 2
+                and name not in (*_TARGETS, "junk")
+            ):
+                wire.name = name
         targets = [scope[q] for name in _target_ports(ports, changed) for q in ports[name]]
         element = self._box([scope[qubit] for qubit in qubits_in(ports)], targets)
         gates = tally(call.bloq)
@@ -135,7 +148,7 @@ class _Tracer:
         element.cost = Cost(gates.toffoli, gates.rotations, kept)
         element.tone = wording.tone(call.bloq)
         element.is_adjoint = isinstance(call.bloq, Inverse)
-        element.joins = bool(set(changed) - {"junk"}) or "x0" in ports
+        element.joins = bool(set(changed) - {"junk"}) or _is_state(ports)
         self._end(consumed)
         return [element] if element.marks else []
 
@@ -191,7 +204,7 @@ class _Tracer:
                 gates.append(gate)
         for from_zero in (True, False):
             if qubits := [q for q, zero in born.items() if zero == from_zero and q not in dead]:
-                self.start("anc", qubits, from_zero=from_zero)
+                self.start(_NAMELESS, qubits, from_zero=from_zero)
         elements = [self._gates(group) for group in self._connected(gates)]
         for qubit in dead.keys() & self._wire_of.keys():
             self._wire_of[qubit].to_zero = dead[qubit]
@@ -231,6 +244,7 @@ class _Tracer:
             if qubit in self._wire_of:
                 used[self._wire_of[qubit]].add(qubit)
         boxed = {self._wire_of[qubit] for qubit in targets if qubit in self._wire_of} or set(used)
+        boxed = {wire for wire in boxed if wire.name not in SHARED} or boxed
         return Element(
             {wire: Mark.BOX if wire in boxed else Mark.TAG for wire in used},
             slices={w: _slice(w, part) for w, part in used.items() if len(part) < len(w.qubits)},
@@ -269,14 +283,18 @@ class _Tracer:
             raise TooLarge(f"more than {_MOST_TRACED:,} boxes and gates")
 
 
+def _is_state(ports: Registers) -> bool:
+    return all(name in SHARED or re.fullmatch(r"x\d+", name) for name in ports)
+
+
 def _target_ports(ports: Registers, changed: list[str]) -> list[str]:
-    """Where the box goes: on what the bloq makes, on the whole state, or on its widest register."""
+    """Where the box goes: on what the bloq makes, the whole state, its target or its widest."""
     if set(changed) - {"junk"}:
         return changed
     own = [name for name in ports if name not in (*SHARED, "junk")]
-    if "x0" in ports or not own:
+    if _is_state(ports) or not own:
         return list(ports)
-    return [max(reversed(own), key=lambda name: len(ports[name]))]
+    return [max(reversed(own), key=lambda name: (name in _TARGETS, len(ports[name])))]
 
 
 def _as_gate(step: Gate | Erasure) -> Gate:

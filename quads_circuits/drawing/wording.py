@@ -7,7 +7,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from quads_circuits.bloqs.wiring import Inverse, WiredBloq
-from quads_circuits.drawing.sketch import Mark, Sketch, Wire
+from quads_circuits.drawing.grid import Grid
+from quads_circuits.drawing.sketch import Mark, Wire
 from quads_circuits.gates.tally import tally
 
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -58,8 +59,10 @@ def number_namesakes(wires: Sequence[Wire]) -> None:
             wire.name = stem + str(seen[name] - 1).translate(_LOWERED) + bracket + index
 
 
-def key(sketch: Sketch) -> list[str]:
+def key(grid: Grid) -> list[str]:
     """Paragraphs that give the registers' formats, and explain only the notation in use."""
+    sketch = grid.sketch
+    marks = {part.mark for parts in grid.parts.values() for part in parts}
     names: defaultdict[str, list[str]] = defaultdict(list)
     for wire in sketch.wires:
         if wire.format:
@@ -72,15 +75,11 @@ def key(sketch: Sketch) -> list[str]:
         "+n, −n: carries and other qubits that are kept, or released, without wires.": any(
             re.search("[+−]", element.caption) for element in elements
         ),
-        "Small squares join further registers to their box.": any(
-            Mark.TAG in element.marks.values() for element in elements
-        ),
+        "Small squares join further registers to their box.": Mark.TAG in marks,
         "[i:j]: only qubits i to j − 1.": any(
             ":" in text for element in elements for text in element.slices.values()
         ),
-        "Wires start at an AND, and end where it is measured away.": any(
-            Mark.CORNER in element.marks.values() for element in elements
-        ),
+        "Wires start at an AND, and end where it is measured away.": Mark.CORNER in marks,
     }
     paragraphs = [
         f"With k the integer in each register: {';  '.join(formats)}." if formats else "",

@@ -92,16 +92,18 @@ def export_circuit(
     from quads_circuits.gates.tally import tally
 
     bloq = without_measurements(usual) if measurement_free else usual
+    counts, fewest = tally(bloq), tally(usual).toffoli
     with write_atomically(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
         _write(file, format, bloq, part, measure)
-    counts = tally(bloq)
+        if format == "qasm2":
+            file.write(f"// {counts.toffoli} Toffolis, against {fewest} with feed-forward.\n")
     return Export(
         str(path),
         format,
         part,
         measurement_free,
         counts.toffoli,
-        tally(usual).toffoli,
+        fewest,
         counts.rotations,
         counts.gates,
         bloq.netlist.width,
