@@ -16,7 +16,7 @@ from quads_cli.arguments import FormulaCommand, expand_option_groups
 
 COMMANDS = (
     "estimate",
-    "verify", "draw", "export", "optimize", "study", "report")
+    "verify", "simulate", "draw", "export", "optimize", "study", "report")
 
 app = typer.Typer(
     no_args_is_help=True,

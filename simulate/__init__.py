@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from simulate.samplers.sampler import Sampler, Samples, Search
     from simulate.studies.running import run_study
     from simulate.verification import verify
+    from simulate.whole.simulation import Simulation, simulate_search
+    from simulate.whole.sparse import SparseSimulator
 
 __all__ = [
     "AmplitudeSampler",
@@ -34,9 +36,12 @@ __all__ = [
     "Samples",
     "Schedule",
     "Search",
+    "Simulation",
+    "SparseSimulator",
     "Trial",
     "optimize",
     "run_study",
+    "simulate_search",
     "verify",
 ]
 
@@ -58,9 +63,12 @@ __getattr__ = lazy_exports(
         "Samples": "samplers.sampler",
         "Schedule": "samplers.amplification",
         "Search": "samplers.sampler",
+        "Simulation": "whole.simulation",
+        "SparseSimulator": "whole.sparse",
         "Trial": "results",
         "optimize": "optimisation",
         "run_study": "studies.running",
+        "simulate_search": "whole.simulation",
         "verify": "verification",
     },
 )

@@ -13,8 +13,8 @@ DEFAULT_WIDTH = 1 / 8
 DEFAULT_CORRELATION = 0.3
 MIN_WIDTH, MAX_WIDTH = 1e-30, 1e30
 
-# In units of a correlation: what six printed digits can leave between C[i, j] and C[j, i].
-_ASYMMETRY = 2e-5
+# In units of a correlation: what a few printed decimals can leave between C[i, j] and C[j, i].
+_ASYMMETRY = 5e-4
 # Any nearer to singular, and rounding decides whether the matrix can be factorised.
 _LEAST_EIGENVALUE = 1e-14
 

@@ -12,6 +12,8 @@ from quads_circuits.planning.gaussian.shear import Shear
 from quads_circuits.planning.gaussian.target import Floats, Ints
 from quads_circuits.planning.gaussian.tree import Tree
 
+_MAX_STORED = 1 << 25
+
 
 @frozen(cache_hash=True)
 class Factor:
@@ -91,3 +93,25 @@ class Factor:
     def ancillas(self) -> int:
         *shearing, placing = self._carries
         return max(self.shear.fraction_bits + max([self.tree.ancillas, *shearing]), placing)
+
+
+def support(factors: Sequence[Factor], dim: int) -> tuple[Ints, Floats] | None:
+    """The points[coordinate, n] of the box that a chain of factors reaches, and their probabilities.
+
+    None if they are too many to store.
+    """
+    points, masses = np.zeros((dim, 1), np.int64), np.ones(1)
+    for factor in factors:
+        (first, last), (low, high) = factor.tree.support, factor.reach
+        length = min(last - first, high - low) + 1
+        if len(masses) * length * dim > _MAX_STORED:
+            return None
+        starts = np.clip(factor.window(list(points))[0] + first, low, high + 1 - length)
+        indices = np.broadcast_to(starts, masses.shape)[:, None] + np.arange(length)
+        columns = list(points[:, :, None])
+        columns[factor.coordinate] = indices
+        grown = masses[:, None] * factor.amplitudes(columns) ** 2
+        rows, places = np.nonzero(grown)
+        points, masses = points[:, rows], grown[rows, places]
+        points[factor.coordinate] = indices[rows, places]
+    return points, masses

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from quads_circuits.planning.gaussian.factor import support
 from quads_circuits.planning.gaussian.probe import Probe
 from quads_circuits.planning.gaussian.target import Points, Target
 
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from quads_circuits.planning.gaussian.plan import GaussianPlan
 
 MAX_SUMMED = 1 << 24
-_MAX_STORED = 1 << 23
 _MAX_DRAWS, _MAX_DRAWN_NUMBERS = 1 << 17, 1 << 20
 
 
@@ -58,21 +58,10 @@ def _overlap(plan: GaussianPlan, blocks: Iterable[Points]) -> float:
 def _summed_in_box(plan: GaussianPlan) -> float | None:
     if not plan.guard_bits:
         return 1.0
-    points, masses = np.zeros((plan.dim, 1), np.int64), np.ones(1)
-    for factor in plan.factors[:-1]:
-        first, last = factor.tree.support
-        length = min(last - first, factor.reach[1] - factor.reach[0]) + 1
-        if len(masses) * length * plan.dim > _MAX_STORED:
-            return None
-        starts = np.maximum(factor.window(list(points))[0] + first, factor.reach[0])
-        columns = list(points[:, :, None])
-        indices = starts[:, None] + np.arange(length) + np.zeros((len(masses), 1), np.int64)
-        columns[factor.coordinate] = indices
-        grown = masses[:, None] * factor.amplitudes(columns) ** 2 * (indices >> plan.bits == 0)
-        rows, places = np.nonzero(grown)
-        points, masses = points[:, rows], grown[rows, places]
-        points[factor.coordinate] = indices[rows, places]
-    factor = plan.factors[-1]
-    starts, variants = factor.window(list(points))
-    ends = [factor.mass_below(variants, edge - starts) for edge in (0, 1 << plan.bits)]
-    return float((masses * (ends[1] - ends[0])).sum())
+    *earlier, last = plan.factors
+    if not (rows := support(earlier, plan.dim)):
+        return None
+    points, masses = rows
+    starts, variants = last.window(list(points))
+    below, within = (last.mass_below(variants, edge - starts) for edge in (0, 1 << plan.bits))
+    return float((masses * (within - below)).sum())

@@ -11,7 +11,7 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike, NDArray
 
 from quads_circuits.errors import InputError, QuadsWarning
-from quads_circuits.planning.gaussian.factor import Factor
+from quads_circuits.planning.gaussian.factor import Factor, support
 from quads_circuits.planning.gaussian.fidelity import MAX_SUMMED, Fidelity, assess
 from quads_circuits.planning.gaussian.target import Floats, Ints
 from quads_circuits.problem.gaussian import Gaussian
@@ -117,6 +117,12 @@ class GaussianPlan:
                 "Ask for `amplitudes` at the points that you need."
             )
         return self.amplitudes(*np.ix_(*[np.arange(1 << self.bits)] * self.dim))
+
+    def support(self) -> tuple[Ints, Floats]:
+        """The points[coordinate, n] of the box with any amplitude, and their probabilities."""
+        if found := support(self.factors, self.dim):
+            return found
+        raise InputError("The state has too many points to list. Use `sample`, or fewer bits.")
 
     def rows(self, *indices: ArrayLike) -> Rows:
         """The probabilities of whole rows, given flat arrays of all coordinates but the last."""
