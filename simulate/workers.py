@@ -47,21 +47,26 @@ def play_trials(
     tasks: Iterable[Task], jobs: int | None = 1, scheduler: str | None = None
 ) -> _Finished:
     """Each task's trial, in no set order. `jobs=None` takes all cores once that would pay."""
-    waiting, samplers = deque(tasks), SamplerCache()
+    waiting = deque(tasks)
     if scheduler and waiting:
         with _cluster(scheduler) as (executor, workers):
             yield from _share(waiting, executor, workers, _play_in_worker)
-        return
-    short = len(waiting) <= _SHORT_RUN and all(_kernel_bound(task[0]) for task in waiting)
-    threaded = (short and jobs is None) or any(_needs_shared_memory(task[0]) for task in waiting)
+    else:
+        # On the loop's small matrices, BLAS threads only spin.
+        with threadpool_limits(1):
+            yield from _play_locally(waiting, jobs)
+
+
+def _play_locally(waiting: deque[Task], jobs: int | None) -> _Finished:
+    samplers, experiments = SamplerCache(), [experiment for experiment, _ in waiting]
+    short = jobs is None and len(waiting) <= _SHORT_RUN and all(map(_kernel_bound, experiments))
     if jobs is None and not short:
         yield from _play_while_quick(waiting, samplers)
     workers = min(jobs or _cores(), len(waiting))
     if workers <= 1:
-        with threadpool_limits(1):
-            yield from ((task[0], _play(samplers, *task)) for task in waiting)
-    elif threaded:
-        with threadpool_limits(1), futures.ThreadPoolExecutor(workers) as threads:
+        yield from ((task[0], _play(samplers, *task)) for task in waiting)
+    elif short or any(map(_needs_shared_memory, experiments)):
+        with futures.ThreadPoolExecutor(workers) as threads:
             yield from _share(waiting, threads, workers, partial(_play, samplers))
     else:
         del samplers

@@ -9,7 +9,8 @@ from simulate.arrays import Floats
 from simulate.optimisers.adaptation import AdaptiveGaussian
 from simulate.optimisers.parameters import Parameters
 
-_MOST_REDRAWN = 4096
+# Redrawing stops at so many draws for each sample, or so many multiplications in one batch.
+_MOST_REDRAWN, _MOST_WORK = 4096, 5_000_000
 _GIBBS_SWEEPS = 20
 _DIFFERENCE_STEP = 1e-8
 
@@ -43,7 +44,7 @@ def normal_in_cube(
     """Samples of a Gaussian cut to the unit cube."""
     factor = np.linalg.cholesky(covariance).T
     batch = 4 * count
-    while batch <= _MOST_REDRAWN * count:
+    while batch <= min(_MOST_REDRAWN * count, max(_MOST_WORK // factor.size, 16 * count)):
         points = mean + rng.standard_normal((batch, len(mean))) @ factor
         inside = points[((points >= 0) & (points <= 1)).all(axis=1)]
         if len(inside) >= count:
@@ -55,7 +56,7 @@ def normal_in_cube(
 def _gibbs_in_cube(
     mean: Floats, covariance: Floats, count: int, rng: np.random.Generator
 ) -> Floats:
-    """For a Gaussian so wide that redrawing would never end; being wide, it mixes in a sweep."""
+    """For a Gaussian with so little in the cube that redrawing would never end."""
     from scipy.special import ndtr, ndtri
 
     precision = np.linalg.inv(covariance)
@@ -128,7 +129,7 @@ def hop_basins(
             raise _Finished
 
     local = {"method": "L-BFGS-B", "jac": probe.slope, "bounds": Bounds(0, 1)}
-    # On matrices this small, BLAS threads only spin.
+    # SciPy has its own BLAS, which may have loaded only now, and whose threads would only spin.
     with threadpool_limits(1), suppress(_Finished):
         basinhopping(
             probe.value,

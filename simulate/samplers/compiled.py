@@ -31,7 +31,7 @@ class CompiledProblem:
         The comparator is exact, and would mark it whenever f̃ was rounded up to a float.
         """
         axis = self.oracle.axis
-        on_a_level = axis.at(self.oracle.bound(threshold) - 1) == threshold
+        on_a_level = axis.at(min(self.oracle.bound(threshold) - 1, axis.last)) == threshold
         return threshold - float(axis.step) / 2 if on_a_level else threshold
 
     def _plan(self, gaussian: Gaussian) -> GaussianPlan:

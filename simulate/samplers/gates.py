@@ -10,7 +10,7 @@ from simulate.optimisers.quantum import Request
 from simulate.samplers.amplitude import AmplitudeSampler
 from simulate.samplers.compiled import CompiledProblem
 from simulate.samplers.sampler import Search
-from simulate.shots import shoot
+from simulate.whole.search import shoot
 
 
 class GateSampler(AmplitudeSampler):

@@ -6,13 +6,22 @@ decide only in rows that share the threshold's level, so the marked set is exact
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numba import njit
 
 from simulate.arrays import Floats, Ints, Levels
 
-kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile with Numba, and keep the result on disk if there is anywhere to write."""
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+    try:
+        return njit(cache=True, **options)(function)
+    except RuntimeError:
+        return njit(**options)(function)
 
 
 @kernel

@@ -46,7 +46,7 @@ class GridTable:
     def marked_dots(
         self, threshold: float, rows: Ints, lefts: Floats, rights: Floats, a: Ints, starts: Ints
     ) -> Floats:
-        """For the n-th of `rows`, Σ lefts[a[n], c]·rights[starts[n] + c] over its marked places c."""
+        """`kernels.marked_dots` on this table."""
         marks = self.values, self._levels, float(threshold), self._level(threshold)
         return kernels.marked_dots(*marks, rows, lefts, rights, a, starts)
 

@@ -85,6 +85,8 @@ def _cells(given: dict[str, Any]) -> list[Cell]:
         for cell in _cells_of(*_function(entry, dim, study["bits"]), study)
     ]
     _refuse_repeats(cells)
+    if study["circuit"] and not any(cell.experiment.circuit for cell in cells):
+        raise InputError('[circuit] would do nothing. Remove it, or add state = "circuit".')
     if sum(cell.trials for cell in cells) > _MOST_TRIALS:
         raise InputError(f"A study holds at most {_MOST_TRIALS:,} trials. Split it into several.")
     return cells
