@@ -2,41 +2,116 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from quads_cli.options import CompilerOptions, Json, ProblemOptions, StateOptions, compiled
-from quads_cli.output import print_fields, print_json, print_settings, print_table
+from quads_circuits.errors import InputError
+from quads_circuits.files import check_destination
+from quads_cli.hardware import HardwareOptions
+from quads_cli.options import CompilerOptions, Domain, Function, Json, StateOptions
+from quads_cli.output import print_fields, print_json, print_settings, print_table, progress
+
+if TYPE_CHECKING:
+    from estimators.sweeps import Sweep
 
 _COLUMNS = ("Toffoli", "rotations", "T count", "Toffoli depth", "qubits")
 _PARTS = ("oracle", "preparation", "reflection", "iterate", "phase_gradient")
+_SWEEP = "A list such as 2,4 or a range such as 2:10 or 8:32:4 makes a sweep."
+
+
+@dataclass(frozen=True)
+class SweepOptions:
+    """The problem, with any number of dimensions and widths."""
+
+    function: Function
+    dim: Annotated[
+        str | None,
+        Option(
+            metavar="D",
+            help=f"Coordinates. {_SWEEP}",
+            show_default="3, or what the subscripts need",
+        ),
+    ] = None
+    bits: Annotated[str, Option(metavar="N", help=f"Bits for each coordinate. {_SWEEP}")] = "8"
+    domain: Domain = None
 
 
 def command(
-    problem: ProblemOptions,
+    problem: SweepOptions,
     state: StateOptions,
     compiler: CompilerOptions,
+    hardware: HardwareOptions,
     frontier: Annotated[
         bool, Option("--frontier", help="Also show the oracle's Toffoli/qubit trade-off.")
     ] = False,
+    formulas: Annotated[
+        bool, Option("--formulas", help="Also show the Toffolis as formulas in D, τ and widths.")
+    ] = False,
+    destination: Annotated[
+        Path | None,
+        Option(
+            "--output", "-o", metavar="FILE", help="Save a .csv, .tex, .json, .svg, .png or .pdf."
+        ),
+    ] = None,
     json: Json = False,
 ) -> None:
-    """Count the gates and qubits of one Grover iterate, and of its parts."""
-    circuits = compiled(problem, state, compiler)
+    """Count the gates and qubits of one Grover iterate, and size a machine for it."""
+    machine = hardware.create()
+    from estimators import sweeps
 
-    from attrs import asdict
-
-    from estimators import logical
-
-    record = logical.estimate(circuits).to_dict()
-    if frontier:
-        points = logical.frontier(circuits).items()
-        record["frontier"] = [{"schedule": name, **asdict(counts)} for name, counts in points]
+    if destination:
+        check_destination(destination, sweeps.SUFFIXES)
+    dims = [None] if problem.dim is None else sweeps.read_counts("--dim", problem.dim)
+    bits = sweeps.read_counts("--bits", problem.bits)
+    single = len(dims) == len(bits) == 1
+    if (frontier or formulas) and not (single or json):
+        raise InputError("A sweep's table has no room for --frontier or --formulas. Add --json.")
+    with progress("Sweep") as advance:
+        result = sweeps.sweep(
+            problem.function,
+            dims,
+            bits,
+            problem.domain,
+            hardware=machine,
+            frontier=frontier,
+            formulas=formulas,
+            progress=None if single else advance,
+            **state.keywords(),
+            **compiler.keywords(),
+        )
+    if destination:
+        result.save(destination)
     if json:
-        print_json(record)
+        print_json(result.points[0] if single else result.to_dict())
+    elif single:
+        _print_estimate(result.points[0])
     else:
-        _print_estimate(record)
+        _print_sweep(result)
+
+
+def _print_sweep(result: Sweep) -> None:
+    from estimators.sweeps import HEADINGS
+    from estimators.wording import describe_hardware
+
+    first, *others = (point["settings"] for point in result.points)
+    shared = {
+        name: value
+        for name, value in first.items()
+        if all(str(other[name]) == str(value) for other in others)
+    }
+    varying = [name for name in first if name not in (*shared, "dim", "bits")]
+    shared["hardware"] = describe_hardware(result.points[0]["physical"]["hardware"])
+    if varying:
+        shared["set for each point"] = f"{', '.join(varying)}; --json gives them"
+    print_settings(shared)
+    rows = ([row[key] for key in HEADINGS] for row in result.rows)
+    print_table(list(HEADINGS.values()), rows, "Toffolis of each part, and the cost of one iterate")
+    reasons = [point["physical"]["reason"] for point in result.points]
+    if reason := next(filter(None, reasons), None):
+        print_fields({"–": reason})
 
 
 def _print_estimate(record: dict[str, Any]) -> None:
@@ -66,11 +141,35 @@ def _print_estimate(record: dict[str, Any]) -> None:
         "in-box probability": preparation["in_box_probability"],
     }
     print_fields(accuracy, "Accuracy")
+    _print_physical(record["physical"])
+    if "formulas" in record:
+        formulas = record["formulas"]
+        print_fields(formulas["toffoli"], "Toffolis, as formulas")
+        symbols = [f"{s['symbol']} = {s['value']}" for s in formulas["symbols"]]
+        meanings = [symbol["meaning"] for symbol in formulas["symbols"]]
+        print_fields(dict(zip(symbols, meanings, strict=True)), "Their symbols, in this circuit")
     if "frontier" in record:
         points = [[point["schedule"], *_cells(point)] for point in record["frontier"]]
         print_table(["--schedule", *_COLUMNS], points, "The oracle's frontier")
     conventions = {key.replace("_", " "): text for key, text in record["conventions"].items()}
     print_fields(conventions, "Conventions")
+
+
+def _print_physical(physical: dict[str, Any]) -> None:
+    from estimators.wording import describe_hardware, duration
+
+    fields = {"hardware": describe_hardware(physical["hardware"])}
+    if physical["feasible"]:
+        fields |= {
+            "physical qubits": f"{physical['physical_qubits']:,}",
+            "code distance": physical["code_distance"],
+            "factories": f"{physical['factories']:,} ({physical['factory']})",
+            "time": f"{duration(physical['seconds'])} (limited by {physical['limited_by']})",
+            "failure probability": f"{physical['failure_probability']:.3g}",
+        }
+    else:
+        fields["design"] = physical["reason"]
+    print_fields(fields, "Physical cost of one iterate")
 
 
 def _cells(counts: dict[str, Any]) -> list[Any]:

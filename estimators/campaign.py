@@ -1,0 +1,152 @@
+"""The trials behind a report: one problem and one set of options, played by several methods."""
+
+from __future__ import annotations
+
+import math
+import time
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from attrs import evolve, frozen
+
+from estimators.hardware import Hardware
+from quads_circuits.errors import InputError, QuadsWarning, check_count
+from quads_circuits.problem import Problem
+from quads_circuits.problem.extrema import lowest
+from simulate.experiment import MAX_TRIALS, QUANTUM_METHODS, CircuitOptions, Experiment
+from simulate.objective import Objective
+from simulate.optimisation import optimize
+from simulate.results import Result
+from simulate.workers import check_jobs
+
+if TYPE_CHECKING:
+    from estimators.runs import RunCost
+
+#: Called with what is being done, how much of it is done, and how much there is.
+Progress: TypeAlias = Callable[[str, int, int], None]
+
+NAMES = {"quads": "QuADS", "gas": "GAS", "cmaes": "CMA-ES"}
+#: CMA-ES seldom succeeds, so it gets this many times the trials; more where D is to grow.
+CLASSICAL_FACTOR, CLASSICAL_FACTOR_OVER_D = 3, 20
+
+_TIMED_POINTS = 4096
+_TIMINGS = 7
+
+
+@frozen(eq=False)
+class Campaign:
+    """All that a report's trials depend on. Make one with `Campaign.create`."""
+
+    problem: Problem
+    given_optimum: tuple[float, ...] | None
+    trials: int
+    seed: int
+    preset: str
+    circuit: CircuitOptions
+    hardware: Hardware
+    jobs: int | None
+    progress: Progress | None
+    classical_factor: int = CLASSICAL_FACTOR
+
+    @classmethod
+    def create(
+        cls,
+        problem: Problem,
+        optimum: float | Sequence[float] | None,
+        trials: int,
+        seed: int,
+        preset: str,
+        circuit: Mapping[str, Any],
+        hardware: Hardware | None,
+        jobs: int | None,
+        progress: Progress | None,
+    ) -> Campaign:
+        """Refuses, before any work, what could not be played."""
+        check_count("The number of trials", trials, 1, MAX_TRIALS // CLASSICAL_FACTOR_OVER_D)
+        check_jobs(jobs)
+        objective = Objective.create(problem, optimum=optimum)
+        Experiment.create(objective, "quads", seed, preset)
+        given = None if optimum is None else objective.optimum
+        options, hardware = CircuitOptions.create(circuit), hardware or Hardware.create()
+        campaign = cls(
+            problem, given, int(trials), int(seed), preset, options, hardware, jobs, progress
+        )
+        if campaign.optimum_source == "grid":
+            place = ", ".join(f"{x:.6g}" for x in campaign.optimum)
+            warnings.warn(
+                f"No optimum is known, so the lowest grid point found, x = [{place}], stands for "
+                "it. Give --optimum to choose another.",
+                QuadsWarning,
+                stacklevel=3,
+            )
+        return campaign
+
+    @property
+    def optimum_source(self) -> str:
+        """`given`, `known` for a test function's own, or `grid` for the lowest point found."""
+        return "given" if self.given_optimum else "known" if self.problem.optimum else "grid"
+
+    @property
+    def optimum(self) -> tuple[float, ...]:
+        if known := self.given_optimum or self.problem.optimum:
+            return known
+        axes = self.problem.axes
+        place = lowest(self.problem.expression, axes).place
+        return tuple(float(axis.at(place.get(i, axis.last // 2))) for i, axis in enumerate(axes))
+
+    def in_dimension(self, dim: int) -> Campaign:
+        """The same function with another number of coordinates."""
+        problem, optimum = self.problem, self.given_optimum
+        if dim == problem.dim:
+            return self
+        if len(set(problem.domain)) > 1 or (optimum and len(set(optimum)) > 1):
+            raise InputError(
+                "The dimension can vary only if all coordinates share one domain and one optimum. "
+                "Give a single LO:HI and a single --optimum."
+            )
+        problem = Problem.create(problem.label, dim, problem.bits, problem.domain[0])
+        campaign = evolve(self, problem=problem, given_optimum=optimum and optimum[:1] * dim)
+        Experiment.create(Objective.create(problem), "quads")
+        return campaign
+
+    def play(self, method: str, remark: str = "") -> Result:
+        """The method's trials; those of QuADS and GAS run on the compiled circuits."""
+        quantum = method in QUANTUM_METHODS
+        return optimize(
+            self.problem,
+            method,
+            optimum=self.optimum,
+            trials=self.trials * (1 if quantum else self.classical_factor),
+            seed=self.seed,
+            preset=self.preset,
+            state="circuit",
+            jobs=self.jobs,
+            progress=self.stage(f"Playing {NAMES[method]}{remark}"),
+            **asdict(self.circuit),
+        )
+
+    def cost(self, method: str, remark: str = "") -> RunCost:
+        """Play a quantum method, and count its gates."""
+        result = self.play(method, remark)
+        from estimators.runs import run_cost
+
+        return run_cost(result, self.hardware)
+
+    def stage(self, description: str) -> Callable[[int, int], None] | None:
+        return partial(self.progress, description) if self.progress else None
+
+
+def measure_evaluation_time(problem: Problem) -> float:
+    """Seconds for one evaluation of f in a batch, to the two digits that a timing is good for."""
+    low, high = np.transpose(problem.domain)
+    points = np.random.default_rng(0).uniform(low, high, (_TIMED_POINTS, problem.dim))
+    best = math.inf
+    for _ in range(_TIMINGS):
+        start = time.perf_counter()
+        problem(points)
+        best = min(best, time.perf_counter() - start)
+    return float(f"{max(best / _TIMED_POINTS, 1e-10):.2g}")

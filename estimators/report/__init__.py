@@ -1,0 +1,1 @@
+"""The resource report: trials become a record, the record a document, and that a page."""

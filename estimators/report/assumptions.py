@@ -1,0 +1,168 @@
+"""What a report has checked, and what it takes on trust."""
+
+from __future__ import annotations
+
+from estimators.hardware import MODELS
+from estimators.report.document import Block, Notes, Record, Text
+from estimators.wording import describe_hardware, duration, listing, percent
+from simulate.results import OUTCOMES
+
+_OPTIMA = {
+    "known": "the function's known optimum",
+    "given": "the optimum that was given",
+    "grid": "the lowest grid point found, since no optimum was given",
+}
+_MODELS = {
+    "gidney-fowler": (
+        "a Toffoli takes one state from a two-level CCZ factory, routing adds half to the data "
+        "qubits, and states are consumed as fast as they are made (arXiv:1812.01238)"
+    ),
+    "beverland": (
+        "a Toffoli takes four T states from 15-to-1 factories and three logical steps, a T gate or "
+        "a measurement takes one step, and steps run in series (arXiv:2211.07629)"
+    ),
+}
+
+
+def checks(report: Record) -> list[Block]:
+    verification, typical = report["verification"], report["typical"]
+    oracle, preparation = verification["oracle"], typical["preparation"]
+    failures = [f"{name} on {count:,}" for name, count in oracle["failures"].items() if count]
+    inputs = "every one" if oracle["exhaustive"] else f"a sample: {oracle['method']}"
+    unlike = verification["generations_miscounted"]
+    notes = {
+        "Oracle": (
+            f"{f'FAILED: {listing(failures)}' if failures else 'Passed'}. The typical generation's "
+            f"gates were run on {oracle['inputs_checked']:,} inputs ({inputs}), with random "
+            "measurement outcomes. The checks are the sign against f in float64, nothing marked "
+            "outside the box, the inputs unchanged and every ancilla back at zero. Other "
+            "generations differ only in the comparator's constant and the guard bits."
+        ),
+        "Oracle's error": (
+            f"The tolerance is {typical['oracle']['tolerance']:.3g}, the proven bound "
+            f"{typical['oracle']['max_error']:.3g}, and the largest error met "
+            f"{oracle['largest_error']:.3g}."
+        ),
+        "Preparation": (
+            "The typical generation's Gaussian has an infidelity of "
+            f"{preparation['infidelity']:.2g}, and {percent(preparation['in_box_probability'])} of "
+            f"its probability in the box ({preparation['method']}). These come from its plan's "
+            "amplitudes; its gates were counted for this report, but not simulated."
+        ),
+        "Counts": (
+            f"{f'FAILED on {unlike:,}' if unlike else 'Passed'}. Each generation's preparation is "
+            f"counted from its plan. For {verification['generations_recounted']} generations "
+            "spread through the trials, a whole shot was built, and its gates held against those "
+            "counts."
+        ),
+    }
+    status = Text("Every check passed.") if verification["ok"] else Text("A check failed.", "alert")
+    return [status, Notes(notes)]
+
+
+def assumptions(report: Record) -> dict[str, str]:
+    return _of_runs(report) | _of_circuits(report) | _of_machines(report)
+
+
+def _of_runs(report: Record) -> dict[str, str]:
+    settings, loop = report["settings"], report["run"]["optimization"]
+    constants = loop["parameters"]
+    place = ", ".join(f"{x:.6g}" for x in settings["optimum"])
+    endings = [f"in {n:,}, {OUTCOMES[name]}" for name, n in loop["outcomes"].items() if n]
+    notes = {
+        "Success": (
+            f"A sample within {constants['radius']:g} of x = ({place}), "
+            f"{_OPTIMA[settings['optimum_source']]}. Distance is measured in the unit cube. A "
+            "trial that fails is followed by a fresh one."
+        ),
+        "Expected cost": (
+            "The cost of all trials over the number that succeeded, with a bootstrap interval. For "
+            "peak qubits, the interval is the spread between runs. One method beats another only "
+            "if their intervals do not overlap."
+        ),
+        "Trials": (
+            f"{settings['trials']:,} of QuADS and of GAS, and "
+            f"{report['cmaes']['optimization']['trials']:,} of CMA-ES, with seed "
+            f"{settings['seed']}. QuADS's trials ended so: {'; '.join(endings)}."
+        ),
+        "Constants": (
+            f"Preset '{settings['preset']}': QuADS takes {constants['parents']} samples a "
+            f"generation, from a step size of {constants['step_size']:g} down to "
+            f"{constants['min_step_size']:g}, for at most {constants['max_generations']} "
+            f"generations. The bound on a shot's iterates grows by {constants['growth']:g} after "
+            "each miss. A shot of r iterates counts as r + 1 oracle calls."
+        ),
+        "Simulation": _sampler(loop),
+    }
+    if report["break_even"]:
+        notes["Break-even"] = (
+            "Each dimension gets its own circuits and its own machine, and a classical evaluation "
+            "takes a time in proportion to D. Above 24 bits in all, runs are Monte Carlo "
+            "estimates. An extrapolation is a straight line through the logarithm of the ratio, "
+            "and its band is the 5–95 % interval of the slope. Nothing guarantees that the trend "
+            "goes on."
+        )
+    return notes
+
+
+def _sampler(loop: Record) -> str:
+    compiled = "the oracle's fixed-point f and the state that each preparation really makes"
+    if loop["sampler"] != "montecarlo":
+        return (
+            "Shots are drawn from the closed form of amplitude amplification, which is exact, "
+            f"over the whole grid. It uses {compiled}."
+        )
+    return (
+        "Monte Carlo. Each generation's marked probability p is estimated by importance sampling, "
+        f"to {percent(loop['p_error'] or 0)} (root mean square), and its accepted points are drawn "
+        "from that finite sample, which may miss a small, distant part of the marked set. Shots "
+        f"are played from the estimated p. It uses {compiled}, and gates are counted exactly."
+    )
+
+
+def _of_circuits(report: Record) -> dict[str, str]:
+    settings, conventions = report["settings"], report["typical"]["conventions"]
+    circuit = settings["circuit"]
+    return {
+        "Circuits": (
+            f"{settings['bits']} bits a coordinate, f to within {settings['tolerance']:.3g}, and "
+            f"an infidelity of {circuit['infidelity']:g} asked of each Gaussian. Evaluation "
+            f"'{circuit['evaluation']}', rotations '{circuit['rotations']}', minimizing "
+            f"'{circuit['minimize']}'."
+        ),
+        "Toffolis": f"{conventions['toffoli']}.",
+        "T gates": f"{conventions['t_count']}.",
+        "Logical qubits": f"{conventions['qubits'].capitalize()}.",
+    }
+
+
+def _of_machines(report: Record) -> dict[str, str]:
+    hardware, cmaes = report["settings"]["hardware"], report["cmaes"]
+    source = (
+        "as measured with NumPy, in a batch, on the computer that made this report"
+        if cmaes["evaluation_time_measured"]
+        else "as given"
+    )
+    factories = hardware["factories"]
+    fixed = f" with the number of factories fixed at {factories:,}" if factories else ""
+    return {
+        "Hardware": f"{describe_hardware(hardware).replace(hardware['preset'], 'Surface code', 1)}.",
+        "Cost model": (
+            f"In the {MODELS[hardware['model']]} model, {_MODELS[hardware['model']]}. The design "
+            f"is that of the fewest qubit-seconds{fixed}."
+        ),
+        "Time": (
+            "A shot is never shorter than its Toffoli depth times the reaction time. That depth "
+            "is an upper bound, with the parts, and a preparation's Toffolis, in series. Clifford "
+            "gates take no time of their own. Nor do reset, read-out, the classical check, or "
+            "compiling each generation's circuits."
+        ),
+        "Failed shots": (
+            "A shot that fails with probability q is charged 1/(1 − q) times its time. The gate "
+            "counts are those of a machine without faults."
+        ),
+        "CMA-ES": (
+            f"One evaluation of f takes {duration(cmaes['evaluation_time'])}, {source}, on one "
+            "core. The update of the Gaussian is charged to neither CMA-ES nor QuADS."
+        ),
+    }

@@ -1,0 +1,136 @@
+"""The report's charts. Each function draws one, on the axes that it is given last."""
+
+from __future__ import annotations
+
+import math
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from estimators.campaign import NAMES
+from estimators.report.answer import power_of_two
+from estimators.report.document import Record
+from estimators.wording import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_METHODS = {"quads": "#d55e00", "gas": "#0072b2", "cmaes": "#009e73"}
+_MARKERS = dict(zip(_METHODS, "osD", strict=True))
+_PARTS = {"oracle": "#3d4f66", "preparation": "#e69f00", "reflection": "#a9b4c0"}
+_INFIDELITIES = ("#e69f00", "#d55e00", "#9c3d7a", "#3d4f66")
+_RUNS = {"quads": "run", "gas": "gas"}
+
+
+def parts(report: Record, axes: Axes) -> None:
+    for row, key in enumerate(_RUNS.values()):
+        run, left = report[key], 0.0
+        for part, colour in _PARTS.items():
+            width = float(run["parts"][part]["toffoli"])
+            if math.isfinite(width):
+                axes.barh(row, width, 0.55, left, color=colour, label=part)
+                left += width
+        low, high = run["intervals"]["toffoli"]
+        if math.isfinite(high):
+            axes.plot([low, high], [row + 0.38] * 2, color="black", linewidth=1, marker="|")
+        elif not left:
+            axes.text(0, row, " unbounded", va="center")
+    axes.set_yticks(range(len(_RUNS)), [NAMES[method] for method in _RUNS])
+    axes.set(xlabel="Toffolis until the optimum is found", xlim=(0, None), ylim=(1.6, -0.5))
+    axes.locator_params(axis="x", nbins=3)
+    axes.xaxis.set_major_formatter(lambda value, _: number(value))
+    _legend(axes)
+
+
+def generations(report: Record, axes: Axes) -> None:
+    rows = report["generations"]
+    numbers = range(1, len(rows) + 1)
+    for part, times, label in (("oracle", 1, "oracle"), ("preparation", 2, "two preparations")):
+        counts = [times * row[f"{part}_toffoli"] for row in rows]
+        axes.plot(numbers, counts, color=_PARTS[part], label=label, marker=".", markersize=3)
+    axes.set(xlabel="generation", ylabel="Toffolis in one iterate", ylim=(0, None))
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+    _legend(axes)
+
+
+def convergence(curves: Record, key: str, label: str, axes: Axes) -> None:
+    for method in _RUNS:
+        values = np.multiply(curves[method][key], 100 if key == "found" else 1)
+        axes.plot(curves["toffoli"], values, color=_METHODS[method], label=NAMES[method])
+    axes.set(xscale="log", xlabel="Toffolis spent in one trial", ylabel=label)
+    if key == "found":
+        axes.set_ylim(-2, 102)
+    _legend(axes)
+
+
+def trade(record: Record, key: str, label: str, axes: Axes) -> None:
+    points = record["points"]
+    tolerances = sorted({point["rel_tol"] for point in points})
+    infidelities = dict.fromkeys(point["infidelity"] for point in points)
+    for n, (infidelity, colour) in enumerate(zip(infidelities, cycle(_INFIDELITIES))):
+        line = [point for point in points if point["infidelity"] == infidelity]
+        # Side by side, so that the intervals do not hide each other.
+        places = [math.log2(point["rel_tol"]) + 0.1 * (n - 1.5) for point in line]
+        values = [float(point[key]) for point in line]
+        axes.plot(places, values, color=colour, marker="o", markersize=3.5, label=f"{infidelity:g}")
+        if key == "toffoli":
+            _intervals(axes, places, [point["interval"] for point in line], colour)
+    axes.set_xticks(np.log2(tolerances), map(power_of_two, tolerances))
+    axes.set(xlabel="oracle tolerance, as a share of f's range", ylabel=label)
+    _logarithmic(axes)
+    _legend(axes, title="infidelity of the preparation")
+
+
+def over_dimension(record: Record, rival: str, unit: str, label: str, axes: Axes) -> None:
+    """QuADS's cost over its rival's, with the trend dashed where it is extrapolated."""
+    points, crossing = record["points"], record[f"against_{rival}"]
+    used = [point for point in points if point["dim"] in crossing["dims_used"]]
+    dims, colour = [point["dim"] for point in used], _METHODS[rival]
+    ours, theirs = f"quads_{unit}", f"{rival}_{unit}"
+    ratios = [point[ours] / point[theirs] for point in used]
+    spans = [
+        (p["intervals"][ours][0] / p[theirs], p["intervals"][ours][1] / p[theirs]) for p in used
+    ]
+    axes.axhline(1, color="black", linewidth=0.8, label="break-even")
+    axes.plot(dims, ratios, color=colour, marker=_MARKERS[rival], markersize=4, label="simulated")
+    _intervals(axes, dims, spans, colour)
+    if (trend := crossing["trend"]) and crossing["verdict"] != "measured":
+        beyond = np.array([dims[-1], crossing["dim"] or 2 * dims[-1]])
+        low, middle, high = (
+            trend["ratio"] * factor ** (beyond - trend["dim"])
+            for factor in sorted([trend["factor"], *trend["factor_interval"]])
+        )
+        axes.plot(beyond, middle, color=colour, linestyle="--", label="extrapolated")
+        axes.fill_between(beyond, low, high, color=colour, alpha=0.12, linewidth=0)
+    axes.set(xlabel="coordinates, D", ylabel=label)
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+    _logarithmic(axes)
+    _legend(axes)
+
+
+def _intervals(
+    axes: Axes, places: list[float], intervals: list[tuple[float, float]], colour: str
+) -> None:
+    for place, interval in zip(places, intervals, strict=True):
+        axes.plot([place, place], interval, color=colour, linewidth=0.8)
+
+
+def _logarithmic(axes: Axes) -> None:
+    """A logarithmic y, if the values are finite and span enough for one."""
+    low, high = axes.dataLim.intervaly
+    if 0 < 10 * low < high < math.inf:
+        axes.set_yscale("log")
+        axes.tick_params(axis="y", which="minor", labelleft=False)
+    else:
+        axes.set_ylim(0, None)
+    axes.yaxis.set_major_formatter(lambda value, _: number(value))
+
+
+def _legend(axes: Axes, title: str | None = None) -> None:
+    entries = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
+    spacing = {"handlelength": 1.3, "handletextpad": 0.4, "columnspacing": 1.0}
+    if entries:
+        axes.figure.legend(
+            entries.values(), entries, loc="outside upper center", ncols=4, title=title, **spacing
+        )

@@ -1,0 +1,292 @@
+"""The report's sections, written from its record."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from estimators.hardware import MODELS
+from estimators.report import answer, charts
+from estimators.report.assumptions import assumptions, checks
+from estimators.report.document import (
+    Block,
+    Chart,
+    Charts,
+    Code,
+    Document,
+    Drawing,
+    Notes,
+    Ranged,
+    Record,
+    Table,
+    Text,
+)
+from estimators.wording import describe_hardware, duration, number, percent
+
+_CONVERGENCE_STRIDE = 6
+
+
+def document(report: Record, drawings: Sequence[Drawing]) -> Document:
+    settings = report["settings"]
+    named = settings["function"] != settings["formula"]
+    subject = settings["function"].replace("_", " ") if named else "a formula"
+    ranges = [f"[{low:.6g}, {high:.6g}]" for low, high in settings["domain"]]
+    domain = " × ".join(ranges) if len(set(ranges)) > 1 else f"{ranges[0]} in each coordinate"
+    versions = ", ".join(f"{name} {version}" for name, version in report["versions"].items())
+    sections: dict[str, Sequence[Block]] = {
+        "The answer": _answer(report),
+        "Cost breakdown": _breakdown(report),
+        "Convergence": _convergence(report["convergence"]),
+        "Physical design": _physical(report),
+        "Precision trade": _trade(report["trade"]) if report["trade"] else [],
+        "Break-even": _break_even(report["break_even"]) if report["break_even"] else [],
+        "Circuits": [Text("These are the circuits of the typical generation."), *drawings],
+        "Verification": checks(report),
+        "Assumptions": [Notes(assumptions(report))],
+        "Reproduce": [Code(report["command"]), Text(f"Made with {versions}.")],
+    }
+    return Document(
+        f"What QuADS costs on {subject}, D = {settings['dim']}, τ = {settings['bits']}",
+        f"f(x) = {settings['formula']}, on {domain}",
+        {title: blocks for title, blocks in sections.items() if blocks},
+    )
+
+
+def _answer(report: Record) -> list[Block]:
+    first, *rest = answer.answer_sentences(report)
+    blocks: list[Block] = [Text(first, "lead" if report["verification"]["ok"] else "alert")]
+    blocks += [*map(Text, rest), answer.answer_table(report)]
+    if report["run"]["optimization"]["sampler"] == "montecarlo":
+        blocks.append(
+            Text(
+                "The grid is too large to enumerate, so the runs are Monte Carlo estimates; see "
+                "the assumptions."
+            )
+        )
+    return blocks
+
+
+def _breakdown(report: Record) -> list[Block]:
+    typical = report["typical"]
+    parts = ("oracle", "preparation", "reflection", "iterate", "phase_gradient")
+    keys = ("toffoli", "t_count", "toffoli_depth", "qubits")
+    single = [
+        [part.replace("_", " "), *(_count(typical[part], key) for key in keys)]
+        for part in parts
+        if typical[part]
+    ]
+    by_generation = [
+        [
+            str(n),
+            *map(
+                number, (g["trials"], g["oracle_toffoli"], g["preparation_toffoli"], g["iterates"])
+            ),
+        ]
+        for n, g in enumerate(report["generations"], 1)
+    ]
+    return [
+        Text(
+            "Each generation is charged its own circuits. An iterate is the oracle, the reflection "
+            "and two preparations, and every shot begins with a phase gradient and one more "
+            "preparation."
+        ),
+        Charts(
+            [
+                Chart(
+                    "Toffolis by part. The thin line spans the total's 5–95 % interval.",
+                    partial(charts.parts, report),
+                ),
+                Chart(
+                    "QuADS's iterate as the Gaussian adapts: medians over the trials still "
+                    "running.",
+                    partial(charts.generations, report),
+                ),
+            ],
+            Table(
+                ["generation", "trials", "oracle", "preparation", "iterates"],
+                by_generation,
+                "Toffolis of one call, and iterates run: medians over QuADS's trials still "
+                "running.",
+            ),
+        ),
+        _by_part("QuADS", report["run"], "Phase gradients count as preparation."),
+        _by_part("GAS", report["gas"], "GAS prepares its state with Hadamards alone."),
+        Table(
+            ["one call", "Toffolis", "T gates", "Toffoli depth", "qubits"],
+            single,
+            "The typical generation: that of QuADS's median iterate, by cost. Its threshold is "
+            f"{typical['settings']['threshold']:.6g}.",
+        ),
+    ]
+
+
+def _by_part(name: str, run: Record, caption: str) -> Table:
+    rows = [
+        [
+            part,
+            Ranged.at(figures, "toffoli", number),
+            percent(figures["share"]),
+            Ranged.at(figures, "t_count", number),
+            f"{figures['qubits']:,}",
+            Ranged.at(figures, "seconds", duration) if run["physical"]["feasible"] else "–",
+        ]
+        for part, figures in run["parts"].items()
+    ]
+    return Table(
+        [f"{name}, whole run", "Toffolis", "share", "T gates", "qubits", "time"], rows, caption
+    )
+
+
+def _count(counts: Record, key: str) -> str:
+    bound = key == "toffoli_depth" and not counts["toffoli_depth_exact"]
+    return f"{'≤ ' * bound}{counts[key]:,}"
+
+
+def _convergence(curves: Record) -> list[Block]:
+    rows = [
+        [
+            number(budget),
+            *(percent(curves[method]["found"][n]) for method in ("quads", "gas")),
+            *(
+                number(curves[method]["best_value"][n]).replace("unbounded", "–")
+                for method in ("quads", "gas")
+            ),
+        ]
+        for n, budget in enumerate(curves["toffoli"])
+    ]
+    header = ["Toffolis spent", "QuADS found", "GAS found", "QuADS best f", "GAS best f"]
+    found = partial(charts.convergence, curves, "found", "trials that found it, %")
+    best = partial(charts.convergence, curves, "best_value", "lowest f so far")
+    return [
+        Charts(
+            [
+                Chart(
+                    "The share of trials that have found the global optimum, without restarts.",
+                    found,
+                ),
+                Chart("The lowest value sampled, as a median over the trials.", best),
+            ],
+            Table(
+                header, rows[::_CONVERGENCE_STRIDE], "One trial, without restarts; f is a median."
+            ),
+        )
+    ]
+
+
+def _physical(report: Record) -> list[Block]:
+    quads, gas = report["run"]["physical"], report["gas"]["physical"]
+    lines: dict[str, Callable[[Record], str]] = {
+        "code distance": lambda p: str(p["code_distance"]),
+        "factories": lambda p: f"{p['factories']:,}",
+        "their kind": lambda p: p["factory"],
+        "physical qubits": lambda p: f"{p['physical_qubits']:,}",
+        "of them in factories": lambda p: f"{p['factory_qubits']:,}",
+        "time of that shot": lambda p: duration(p["seconds"]),
+        "limited by": lambda p: p["limited_by"],
+        "its failure probability": lambda p: f"{p['failure_probability']:.3g}",
+    }
+    sized_for = {
+        "qubits": "logical qubits",
+        "toffoli": "Toffolis of the longest shot",
+        "toffoli_depth": "its Toffoli depth, at most",
+    }
+    rows = [
+        *(
+            [label, *(f"{p['workload'][key]:,}" for p in (quads, gas))]
+            for key, label in sized_for.items()
+        ),
+        *(
+            [label, *(show(p) if p["feasible"] else "no design" for p in (quads, gas))]
+            for label, show in lines.items()
+        ),
+    ]
+    reasons = dict.fromkeys(p["reason"] for p in (quads, gas) if p["reason"])
+    return [
+        Text(
+            f"The hardware is {describe_hardware(quads['hardware'])}. Each shot is a circuit of "
+            "its own, and its result is checked classically. So each method gets one machine, "
+            "sized to hold the widest circuit of all its trials, and to run their longest shot "
+            "within the budget."
+        ),
+        *(Text(reason, "alert") for reason in reasons),
+        Table(["", "QuADS", "GAS"], rows),
+        Table(
+            ["model", "factories", "distance", "physical qubits", "whole run"],
+            [_machine(machine) for machine in report["machines"]],
+            "QuADS on both cost models, and on the smallest machine of each, with one factory.",
+        ),
+    ]
+
+
+def _machine(machine: Record) -> list[str]:
+    model = MODELS[machine["hardware"]["model"]]
+    if not machine["feasible"]:
+        return [model, str(machine["hardware"]["factories"] or "any"), "–", "no design", "–"]
+    sizes = (f"{machine[key]:,}" for key in ("factories", "code_distance", "physical_qubits"))
+    return [model, *sizes, duration(machine["run_seconds"])]
+
+
+def _trade(trade: Record) -> list[Block]:
+    cells: dict[float, dict[float, Ranged]] = {}
+    for point in trade["points"]:
+        figure = Ranged.of(point["toffoli"], point["interval"], number)
+        cells.setdefault(point["infidelity"], {})[point["rel_tol"]] = figure
+    tolerances = sorted(next(iter(cells.values())))
+    return [
+        Text(
+            "Coarser circuits make each iterate cheaper, but may need more iterates and fail more "
+            f"trials. {answer.cheapest_setting(trade)}"
+        ),
+        Charts(
+            [
+                Chart(
+                    "Whole-run cost, with 5–95 % intervals.",
+                    partial(charts.trade, trade, "toffoli", "Toffolis"),
+                ),
+                Chart(
+                    "Oracle calls until the optimum is found.",
+                    partial(charts.trade, trade, "o_total", "oracle calls"),
+                ),
+            ]
+        ),
+        Table(
+            ["infidelity", *(f"tolerance {answer.power_of_two(each)}" for each in tolerances)],
+            [
+                [f"{infidelity:g}", *map(row.__getitem__, tolerances)]
+                for infidelity, row in cells.items()
+            ],
+            "QuADS's Toffolis until the optimum is found. The least of many noisy figures is too "
+            "low on average, which is why the cheapest setting is played again.",
+        ),
+    ]
+
+
+def _break_even(record: Record) -> list[Block]:
+    rows = [
+        [
+            f"{point['dim']}{'†' * (point['sampler'] == 'montecarlo')}",
+            *(Ranged.at(point, f"{method}_toffoli", number) for method in ("quads", "gas")),
+            Ranged.at(point, "quads_seconds", duration)
+            if point["physical_qubits"]
+            else "no design",
+            Ranged.at(point, "cmaes_seconds", duration),
+        ]
+        for point in record["points"]
+    ]
+    gas = partial(charts.over_dimension, record, "gas", "toffoli", "Toffolis, QuADS ÷ GAS")
+    cmaes = partial(charts.over_dimension, record, "cmaes", "seconds", "time, QuADS ÷ CMA-ES")
+    return [
+        *map(Text, answer.break_even_sentences(record)),
+        Charts(
+            [
+                Chart("Against GAS. QuADS wins below the line.", gas),
+                Chart("Against CMA-ES. QuADS wins below the line.", cmaes),
+            ]
+        ),
+        Table(
+            ["D", "QuADS Toffolis", "GAS Toffolis", "QuADS time", "CMA-ES time"],
+            rows,
+            "† marks Monte Carlo estimates. An unbounded cost means that no trial succeeded; such "
+            "points are left out of the charts and the trends.",
+        ),
+    ]

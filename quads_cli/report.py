@@ -1,0 +1,108 @@
+"""`quads report`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+from quads_circuits.files import check_destination
+from quads_cli import output
+from quads_cli.hardware import HardwareOptions
+from quads_cli.optimize import Jobs
+from quads_cli.options import CompilerOptions, Json, ProblemOptions, read_numbers
+
+
+def command(
+    problem: ProblemOptions,
+    compiler: CompilerOptions,
+    hardware: HardwareOptions,
+    destinations: Annotated[
+        list[Path] | None,
+        Option(
+            "--output", "-o", metavar="FILE", help="A .html, .md or .json file; may be repeated."
+        ),
+    ] = None,
+    trials: Annotated[int, Option(help="Runs of QuADS and of GAS; CMA-ES gets more.")] = 100,
+    seed: Annotated[int, Option(help="Fixes every random choice.")] = 0,
+    preset: Annotated[
+        Literal["paper", "authors"],
+        Option(help="Constants from the paper's text, or from its authors' code."),
+    ] = "paper",
+    optimum: Annotated[
+        str | None,
+        Option(
+            metavar="X[,X…]",
+            help="The point that counts as success.",
+            show_default="the function's own, or the lowest grid point",
+        ),
+    ] = None,
+    evaluation_time: Annotated[
+        str | None,
+        Option(metavar="TIME", help="One classical evaluation of f.", show_default="measured"),
+    ] = None,
+    trade: Annotated[
+        bool, Option("--trade", help="Also find the cheapest infidelity and tolerance (slow).")
+    ] = False,
+    break_even: Annotated[
+        str | None,
+        Option(metavar="DIMS", help="Also compare the methods at these D, as in 2:6 (slow)."),
+    ] = None,
+    jobs: Jobs = None,
+    json: Json = False,
+) -> None:
+    """Cost a whole run on a surface-code machine, against GAS and CMA-ES."""
+    machine, grid = hardware.create(), problem.create()
+    from estimators.report.building import SUFFIXES, build_report
+    from estimators.sweeps import read_counts
+
+    for destination in destinations or []:
+        check_destination(destination, SUFFIXES)
+    with _stages() as advance:
+        report = build_report(
+            grid,
+            hardware=machine,
+            trials=trials,
+            seed=seed,
+            preset=preset,
+            optimum=read_numbers("--optimum", optimum),
+            evaluation_time=evaluation_time,
+            trade=trade,
+            break_even=None if break_even is None else read_counts("--break-even", break_even),
+            jobs=jobs,
+            progress=advance,
+            **compiler.keywords(),
+        )
+    for destination in destinations or []:
+        report.save(destination)
+        typer.echo(f"Wrote {destination}", err=True)
+    if json:
+        output.print_json(report.to_dict())
+    else:
+        sentences, header, rows = report.summary()
+        typer.echo("\n".join(sentences) + "\n")
+        output.print_table(header, rows)
+    if not report.ok:
+        raise typer.Exit(1)
+
+
+@contextmanager
+def _stages() -> Iterator[Callable[[str, int, int], None]]:
+    """A progress display for each stage in turn. In a log, each is named as it begins."""
+    bars: dict[str, Callable[[int, int], None]] = {}
+    with ExitStack() as stack:
+
+        def advance(stage: str, done: int, total: int) -> None:
+            if stage not in bars:
+                stack.close()
+                if not sys.stderr.isatty():
+                    typer.echo(stage, err=True)
+                bars[stage] = stack.enter_context(output.progress(stage))
+            bars[stage](done, total)
+
+        yield advance
