@@ -66,7 +66,7 @@ def command(
     from quads_circuits.drawing import call_tree, draw, find_bloq
 
     if bloq is not None:
-        subject = find_bloq(circuits.standalone(part, iterations or 1), bloq)
+        subject = find_bloq(circuits.standalone(part), bloq)
     name = part if bloq is None else str(subject)
     repeats = "r" if iterations is None else None
     picture = (

@@ -65,6 +65,10 @@ def draw(
     check_width(width)
     if depth is not None:
         check_count("The depth", depth, 0, 1000)
+    title, counted = str(bloq), bloq
+    if isinstance(bloq, Search) and bloq.iterations and depth != 0:
+        repeats, counted = repeats or f"{bloq.iterations:,}", bloq.iterate
+        bloq = Search(bloq.iterate, 1)
     reached, excess = min(1 if depth is None else depth, gate_depth(bloq)), ""
     while True:
         try:
@@ -77,12 +81,8 @@ def draw(
             f"At depth {depth} the diagram would have {excess}, too many to read. "
             f"Use depth {reached}, or draw one sub-bloq by name, or use fewer bits."
         )
-    if repeats and isinstance(bloq, Search) and reached:
-        summary = wording.summary(bloq.iterate)
-    else:
-        summary = wording.summary(bloq)
-    paragraphs = [summary, *wording.key(grid)] if key else []
-    return Diagram(str(bloq), width, reached, grid, paragraphs)
+    paragraphs = [wording.summary(counted), *wording.key(grid)] if key else []
+    return Diagram(title, width, reached, grid, paragraphs)
 
 
 def _grid(bloq: WiredBloq, depth: int, repeats: str | None, ellipsis: bool) -> Grid:

@@ -14,8 +14,8 @@ def paint_circuit(layout: Layout, canvas: Canvas) -> float:
     top = 0.0
     for row in layout.rows:
         _RowPainter(layout, row, top, canvas).paint()
-        top += row.height + 2 * layout.metrics.leading
-    return top - 2 * layout.metrics.leading
+        top += row.height + 2 * layout.metrics.label_leading
+    return top - 2 * layout.metrics.label_leading
 
 
 def paint_key(

@@ -60,8 +60,8 @@ def gate_depth(bloq: WiredBloq) -> int:
     return 1 + max(map(gate_depth, bloq.netlist.callees), default=0)
 
 
-def trace(bloq: WiredBloq, depth: int, repeats: str | None = None) -> Sketch:
-    """The sketch of the bloq. `repeats` stands in a search's bracket in place of its count."""
+def trace(bloq: WiredBloq, depth: int, repeats: str | None) -> Sketch:
+    """The sketch of the bloq. An iterate of a search gets a bracket that says `repeats`."""
     netlist = bloq.netlist
     tracer = _Tracer(depth < gate_depth(bloq), repeats)
     scope = tracer.number(qubits_in(netlist.left))
@@ -154,11 +154,10 @@ class _Tracer:
 
     def _search(self, search: Search, scope: Scope, depth: int) -> Items:
         netlist = search.netlist
-        first, *iterates = (step for step in netlist.steps[:2] if isinstance(step, Call))
+        first, *iterates = (step for step in netlist.steps if isinstance(step, Call))
         items = self._call(first, netlist, scope, depth)
         for call in iterates:
-            times = self._repeats or f"{search.iterations:,}"
-            title = f"{wording.label(call.bloq)} × {times}"
+            title = f"{wording.label(call.bloq)} × {self._repeats}"
             items.append(Frame(title, self._inside(call, scope, depth), "plain", is_bracket=True))
         return items
 

@@ -102,9 +102,11 @@ def test_the_last_depth_shows_every_gate(part, rotations):
     assert not list(RecordingCanvas(diagram).faults())
 
 
-@pytest.mark.parametrize("function", FUNCTIONS)
-def test_nothing_overlaps_or_is_clipped(function):
-    for dim, depth, width in [(3, 1, 86), (3, 2, 170), (10, 1, 170)]:
+@pytest.mark.parametrize(
+    ("function", "dim"), [*((name, 3) for name in FUNCTIONS), ("rastrigin", 10), ("alpine02", 10)]
+)
+def test_nothing_overlaps_or_is_clipped(function, dim):
+    for depth, width in [(1, 86), (2, 170)]:
         diagram = draw(circuits(function, dim).oracle, depth, width=width)
         assert not list(RecordingCanvas(diagram).faults()), (dim, depth)
 
