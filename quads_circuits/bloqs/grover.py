@@ -172,11 +172,13 @@ class Search(WiredBloq):
 
     def wire(self, w: Wiring, **registers: Qubits) -> None:
         _apply(w, self.iterate.preparation, registers)
-        for _ in range(self.iterations):
-            _apply(w, self.iterate, registers)
+        if self.iterations:
+            with w.record() as once:
+                _apply(w, self.iterate, registers)
+            w.replay(once * (self.iterations - 1))
 
     def __str__(self) -> str:
-        return f"search, {self.iterations} iterates"
+        return f"search, {self.iterations} iterate{'s' * (self.iterations != 1)}"
 
 
 @frozen(cache_hash=True)
