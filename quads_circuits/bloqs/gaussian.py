@@ -66,10 +66,11 @@ def _prepare(
     # The fraction starts as minus the shear's own, so that the shear itself clears it.
     fraction = w.allocate(shear.fraction_bits)
     apply_shear("shear's fraction", fraction, -1)
+    keys = [q for i, count in reversed(shear.keys) for q in coordinates[f"x{i}"][:count]]
     if tree.bits or reject:
         w.call(
             Bell(tree),
-            variant=_top(fraction, tree.variant_bits),
+            variant=keys or _top(fraction, tree.variant_bits),
             window=register[: tree.bits],
             reject=reject,
             gradient=_top(gradient, tree.gradient_bits),

@@ -29,7 +29,7 @@ class Gaussian:
     def __init__(self, mean: ArrayLike, covariance: ArrayLike) -> None:
         centre = _checked_mean(mean)
         matrix = _checked_covariance(covariance, len(centre))
-        self.__attrs_init__(tuple(centre.tolist()), tuple(map(tuple, matrix.tolist())))  # type: ignore[attr-defined]
+        self.__attrs_init__(tuple(centre.tolist()), tuple(map(tuple, matrix.tolist())))
 
     @classmethod
     def create(

@@ -1,4 +1,4 @@
-"""Gates on a sparse state: `keys[n]` is a basis state in 64-bit words, `values[n]` its amplitude."""
+"""Gates on a sparse state: `keys[n]` is a basis state in words, `values[n]` its amplitude."""
 
 from __future__ import annotations
 

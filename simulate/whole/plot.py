@@ -58,7 +58,7 @@ def _edges(simulation: Simulation, i: int) -> Ints:
 
 
 def _binned(simulation: Simulation, state: Distribution) -> tuple[list[Floats], Floats, Floats]:
-    """The bins' edges in x along the first two coordinates, their probability, and its marked part."""
+    """The bins' edges along x0 and x1, their probability, and its marked part."""
     circuits, problem = simulation.circuits, simulation.circuits.problem
     edges = [_edges(simulation, i) - 0.5 for i in range(min(problem.dim, 2))]
     marks = circuits.plan.marks(circuits.threshold, *state.points)

@@ -60,7 +60,7 @@ class Simulation:
         }
 
     def plot(self, path: str | Path) -> None:
-        """Save the distribution before and after, and the marked probability, as SVG, PNG or PDF."""
+        """Save the distribution before and after, and the marked probability: SVG, PNG or PDF."""
         from simulate.whole.plot import save_plot
 
         save_plot(self, path)

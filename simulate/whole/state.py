@@ -105,7 +105,7 @@ class SparseState(cirq.QuantumStateRepresentation):
         if images.tolist() in _CONTROLLED_NOTS and (phases == 1).all():
             kernels.flip(self._keys, axes[0], axes[-2], axes[-1])
         else:
-            kernels.permute(self._keys, self._values, np.array(axes), images, phases)
+            kernels.permute(self._keys, self._values, np.array(axes, np.int64), images, phases)
 
     def _collapse(self, axis: int, uniform: float) -> int:
         if axis not in self._waiting and (bits := self._bit(axis)).min() == bits.max():

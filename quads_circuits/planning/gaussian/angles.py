@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 from attrs import frozen
 
 from quads_circuits.planning.gaussian.target import Floats
-from quads_circuits.planning.gaussian.tree import RIGHT_ANGLE, Tree, Turn, walsh_transform
+from quads_circuits.planning.gaussian.tree import (
+    FREE_ANGLES,
+    RIGHT_ANGLE,
+    Tree,
+    Turn,
+    walsh_transform,
+)
 
 ROTATION_TOFFOLIS = 6
 """About what one synthesised rotation costs, at four T gates to the Toffoli."""
@@ -24,11 +31,16 @@ class Tariff:
     direct: bool
     narrow: bool
 
-    @property
+    @cached_property
     def precision(self) -> int:
         """The binary places that an angle typically earns."""
         places = math.ceil(math.log(RIGHT_ANGLE**2 / 16 / self.price, 4))
         return min(max(places, 1), _MAX_PRECISION)
+
+    @cached_property
+    def scales(self) -> Floats:
+        """A column of 2^places, for each precision that an angle may have."""
+        return 2.0 ** np.arange(self.precision + (1 if self.narrow else 2))[:, None]
 
     @property
     def turn_cost(self) -> float:
@@ -45,24 +57,31 @@ class Tariff:
 def grow_tree(
     logs: Floats, variant_weights: Floats, address_bits: int, flat_bits: int, tariff: Tariff
 ) -> Tree:
-    """The tree for log-probabilities by variant and cell.
-
-    A turn's address holds at most `address_bits` of the window. That suffices for the finer bits,
-    whose angles follow the slope of the logarithm, and the slope changes slowly.
-    """
-    variants, cells = logs.shape
+    """The tree for the target's log-probabilities by variant and cell."""
+    variants = len(logs)
     peaks = logs.max(axis=1, keepdims=True)
     masses = np.exp(logs - peaks)
     totals = masses.sum(axis=1, keepdims=True)
     # No variant is ignored altogether, for the probe may have missed it.
     masses *= (variant_weights[:, None] + 0.01 / variants) / totals
+    turns = grow_turns(masses, address_bits, tariff)
+    rejection = _rejection((peaks + np.log(totals)).ravel(), variant_weights, tariff)
+    return Tree(variants.bit_length() - 1, turns, flat_bits, rejection, tariff.narrow)
+
+
+def grow_turns(masses: Floats, address_bits: int, tariff: Tariff) -> tuple[Turn, ...]:
+    """The turns for joint probabilities of variant and cell.
+
+    A turn's address holds at most `address_bits` of the window. A few suffice for a Gaussian's
+    finer bits, whose angles follow the slope of the logarithm, for that slope changes slowly.
+    """
+    variants, cells = masses.shape
     turns = []
     for level in range(cells.bit_length() - 1):
         known = min(level, address_bits)
         halves = masses.reshape(variants << known, 1 << (level - known), 2, -1).sum(axis=(1, 3))
         turns.append(_turn(halves, tariff))
-    rejection = _rejection((peaks + np.log(totals)).ravel(), variant_weights, tariff)
-    return Tree(variants.bit_length() - 1, tuple(turns), flat_bits, rejection, tariff.narrow)
+    return tuple(turns)
 
 
 def _rejection(log_totals: Floats, variant_weights: Floats, tariff: Tariff) -> Turn | None:
@@ -81,19 +100,18 @@ def _turn(halves: Floats, tariff: Tariff) -> Turn:
     """For the probabilities of 0 and of 1, by address."""
     roots = np.sqrt(halves)
     angles = np.arctan2(roots[:, 1], roots[:, 0]) / RIGHT_ANGLE
-    stakes = halves.sum(axis=1) * (RIGHT_ANGLE**2 / tariff.price)
+    stakes = (halves[:, 0] + halves[:, 1]) * (RIGHT_ANGLE**2 / tariff.price)
     if tariff.direct:
         rounded, precision = _sparse(angles, stakes), None
         cost = ROTATION_TOFFOLIS + stakes @ (rounded - angles) ** 2
     else:
-        places = np.arange(tariff.precision + 2 - tariff.narrow)
-        scales = 2.0 ** places[:, None]
-        options = np.rint(angles * scales) / scales
-        costs = places + (options - angles) ** 2 @ stakes
+        options = np.rint(angles * tariff.scales) / tariff.scales
+        costs = np.arange(len(options)) + (options - angles) ** 2 @ stakes
         precision = int(costs.argmin())
         rounded, cost = options[precision], costs[precision]
-    if stakes @ (angles - 0.5) ** 2 <= cost:
-        return Turn((0.5,), None)
+    free = stakes @ (angles[:, None] - FREE_ANGLES) ** 2
+    if free.min() <= cost:
+        return Turn((FREE_ANGLES[free.argmin()],), None)
     values = rounded.tolist()
     return Turn(tuple(values[:1] if len(set(values)) == 1 else values), precision)
 

@@ -17,19 +17,14 @@ from quads_circuits.planning.gaussian.angles import Tariff, grow_tree
 from quads_circuits.planning.gaussian.factor import Factor
 from quads_circuits.planning.gaussian.probe import Probe
 from quads_circuits.planning.gaussian.shear import Reaches, Shear, Term
-from quads_circuits.planning.gaussian.target import Floats, Target
+from quads_circuits.planning.gaussian.target import Floats, Ints, Target
+from quads_circuits.planning.gaussian.window import Profile
 
-MAX_VARIANT_BITS = 11
-_MAX_ADDRESS_BITS = 13
-_MAX_CELL_BITS = 19
+_MAX_VARIANT_BITS = 11
 # A slope may carry a coordinate at most 2^8 boxes away.
 _MAX_OVERSHOOT_BITS = 8
 # What each tail may lose, in Toffolis: about half the cost of doubling the window.
 _TAIL_TOFFOLIS = 5
-# Turns that know the position only to within H lose this much of (H/s)⁴.
-_CURVATURE_LOSS = 3.5e-4
-# Probability outside the box costs iterates. This is its price in Toffolis of one preparation.
-_LEAK_TOFFOLIS = 400
 
 
 class Designer:
@@ -72,37 +67,33 @@ class _Coordinate:
 
     def factor(self, tariff: Tariff, reaches: Reaches) -> Factor:
         probe, shear = self.probe, self._shear(tariff, reaches)
-        shifts, variants = np.broadcast_arrays(*shear(list(probe.points)), probe.weights)[:2]
-        phases = np.arange(1 << shear.variant_bits) / (1 << shear.variant_bits)
-        centre = probe.mean(self.centres - shifts + phases[variants])
-        least, most = shear.extremes(probe.points[:, probe.likeliest], reaches)
-
+        zeros = np.zeros_like(probe.points[0])
+        shifts, variants = (each + zeros for each in shear(list(probe.points)))
+        extremes = shear.extremes(probe.points[:, probe.likeliest], reaches)
         tails = -float(ndtri(min(_TAIL_TOFFOLIS * tariff.price, 0.05)))
-        mean_shift = probe.mean(shifts)
-        spread = tails * math.sqrt(probe.mean((shifts - mean_shift) ** 2))
-        # Points of the window beyond these can no longer be shifted into the box.
-        cut = (
-            -min(most, math.ceil(mean_shift + spread)),
-            self.size - 1 - max(least, math.floor(mean_shift - spread)),
-        )
-        origin, bits, flat_bits = self._window(centre, tails, cut, shear, tariff)
-        address_bits = self._address_bits(origin, bits, flat_bits, centre, cut, shear, tariff)
+        centre = probe.mean(self.centres - shifts + shear.phases[variants])
+        profile = Profile(centre, self.width, shear, self._cut(shifts, extremes, tails))
 
-        starts = origin + (np.arange(1 << (bits - flat_bits)) << flat_bits)
-        positions = starts + ((2**flat_bits - 1) / 2 - centre) + phases[:, None]
-        # A cut falls between blocks that the addresses can tell apart.
-        block_bits = max(bits - address_bits - 1, flat_bits)
-        blocks = origin + ((starts - origin) >> block_bits << block_bits)
-        alive = (blocks + (1 << block_bits) > cut[0]) & (blocks <= cut[1])
-        logs = np.where(alive, -0.5 * (positions / self.width) ** 2, -np.inf)
-        weights = np.bincount(variants, probe.weights, len(phases))
-        tree = grow_tree(logs, weights, address_bits, flat_bits, tariff)
+        below, above = (tails * self.width + max(side * self.bias, 0) for side in (-1, 1))
+        window = profile.window(below, above, self._finest(tariff.turn_cost, tariff))
+        address_bits = profile.address_bits(window, tariff)
+        weights = np.bincount(variants, probe.weights, len(shear.phases)).astype(float)
+        logs = profile.logs(window, address_bits)
+        tree = grow_tree(logs, weights, address_bits, window.flat_bits, tariff)
 
-        first, last = tree.support
-        low, high = origin + first + least, origin + last + most
-        register_bits = max(bits, (max(self.size - min(low, 0), high + 1) - 1).bit_length())
+        low, high = (window.origin + sum(ends) for ends in zip(tree.support, extremes, strict=True))
+        # Modulo 2^bits, no point from low to high may pass for another one in the box.
+        bits = max(tree.bits, max(self.size - 1 - min(low, 0), high).bit_length())
         reach = min(max(low, 0), self.size - 1), max(min(high, self.size - 1), 0)
-        return Factor(self.index, self.width, tree, shear, origin, register_bits, reach)
+        return Factor(self.index, self.width, tree, shear, window.origin, bits, reach)
+
+    def _cut(self, shifts: Ints, extremes: tuple[int, int], tails: float) -> tuple[int, int]:
+        """The points that some likely shift brings into the box."""
+        mean = self.probe.mean(shifts)
+        spread = tails * math.sqrt(self.probe.mean((shifts - mean) ** 2))
+        least = max(extremes[0], math.floor(mean - spread))
+        most = min(extremes[1], math.ceil(mean + spread))
+        return -most, self.size - 1 - least
 
     def _finest(self, toffolis: float, tariff: Tariff) -> int:
         """The power of two to round positions to, if each further bit costs so many Toffolis."""
@@ -110,10 +101,11 @@ class _Coordinate:
 
     def _shear(self, tariff: Tariff, reaches: Reaches) -> Shear:
         unit = self._finest(1, tariff)
-        terms = self._digits(max(unit, -MAX_VARIANT_BITS - 4), tariff, reaches)
+        terms = self._digits(max(unit, -_MAX_VARIANT_BITS - 4), tariff, reaches)
         if not terms:
             return Shear()
         powers = [term.power for term in terms]
+        # No finer than the digits, nor so coarse that all vanish, nor so fine that a sum overflows.
         unit = max(min(unit, max(powers) + self.bits - 1), min(powers), max(powers) - 50)
         variant_bits = self._variant_bits(-unit, tariff)
         # The sum is rounded to a variant in the end; its terms together need be no finer.
@@ -148,56 +140,4 @@ class _Coordinate:
             rounding = self.sensitivity * (4.0**-bits - 4.0**-most) / 12
             return tariff.address_cost(bits + window_bits) + rounding / tariff.price
 
-        return min(range(min(most, MAX_VARIANT_BITS) + 1), key=cost) if most > 0 else 0
-
-    def _window(
-        self, centre: float, tails: float, cut: tuple[int, int], shear: Shear, tariff: Tariff
-    ) -> tuple[int, int, int]:
-        """The window's origin, its bits, and how many of them are flat."""
-        low = math.floor(
-            centre + min(self.bias, 0) - tails * self.width - (shear.variant_bits > 0) / 2
-        )
-        high = math.ceil(
-            centre + max(self.bias, 0) + tails * self.width - (shear.variant_bits > 0) / 2
-        )
-        low, high = (min(max(end, cut[0]), cut[1]) for end in (low, high))
-        span_bits = (high - low).bit_length()
-        flat_bits = min(self._finest(tariff.turn_cost, tariff), span_bits, self.bits)
-        flat_bits = max(flat_bits, span_bits + shear.variant_bits - _MAX_CELL_BITS, 0)
-        if shear.terms:
-            flat_bits = min(flat_bits, max(span_bits - 4, 0))  # Or the cut would be too coarse.
-        first, last = low >> flat_bits, high >> flat_bits
-        cell_bits = (last - first).bit_length()
-        spare = (1 << cell_bits) - (last - first + 1)
-        first -= 0 if low == cut[0] else spare if high == cut[1] else spare // 2
-        origin, bits = first << flat_bits, cell_bits + flat_bits
-        if not shear.terms:
-            origin = min(max(origin, 0), self.size - (1 << bits))
-        return origin, bits, flat_bits
-
-    def _address_bits(
-        self,
-        origin: int,
-        bits: int,
-        flat_bits: int,
-        centre: float,
-        cut: tuple[int, int],
-        shear: Shear,
-        tariff: Tariff,
-    ) -> int:
-        full = max(bits - flat_bits - 1, 0)
-        extent = min(2.5 * self.width + 1, cut[1] - cut[0] + 1)
-        densities = [math.exp(-0.5 * ((end - centre) / self.width) ** 2) / extent for end in cut]
-
-        def cost(known: int) -> float:
-            block = 1 << max(bits - known - 1, flat_bits)
-            overhangs = (
-                max(cut[0] - origin, 0) % block,
-                max(origin + 2**bits - 1 - cut[1], 0) % block,
-            )
-            leak = overhangs[0] * densities[0] + overhangs[1] * densities[1]
-            loss = _CURVATURE_LOSS * (2 * block / self.width) ** 4 * (known < full)
-            toffolis = tariff.address_cost(known + shear.variant_bits)
-            return toffolis + loss / tariff.price + leak * _LEAK_TOFFOLIS
-
-        return min(range(min(full, _MAX_ADDRESS_BITS - shear.variant_bits) + 1), key=cost)
+        return min(range(min(most, _MAX_VARIANT_BITS) + 1), key=cost) if most > 0 else 0

@@ -75,7 +75,7 @@ class Factor:
         return np.where(cells < length - 1, drawn, -1)
 
     @cached_property
-    def _carries(self) -> list[int]:
+    def carries(self) -> list[int]:
         """The ANDs of each adder: into the fraction, into the register, and of the constant."""
         fraction, constant = self.shear.fraction_bits, self.constant
         varying = self.register_bits - (constant & -constant).bit_length() if constant else 0
@@ -87,16 +87,16 @@ class Factor:
 
     @property
     def toffoli(self) -> int:
-        return self.tree.toffoli + sum(self._carries)
+        return self.tree.toffoli + sum(self.carries)
 
     @property
     def ancillas(self) -> int:
-        *shearing, placing = self._carries
+        *shearing, placing = self.carries
         return max(self.shear.fraction_bits + max([self.tree.ancillas, *shearing]), placing)
 
 
 def support(factors: Sequence[Factor], dim: int) -> tuple[Ints, Floats] | None:
-    """The points[coordinate, n] of the box that a chain of factors reaches, and their probabilities.
+    """The points[coordinate, n] of the box that some factors reach, and their probabilities.
 
     None if they are too many to store.
     """

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
+
+import numpy as np
+from attrs import evolve
 
 from quads_circuits.errors import InputError, check_choice, check_count
 from quads_circuits.planning.gaussian.angles import ROTATION_TOFFOLIS, Tariff
 from quads_circuits.planning.gaussian.design import Designer
 from quads_circuits.planning.gaussian.plan import GaussianPlan
 from quads_circuits.planning.gaussian.probe import Probe
+from quads_circuits.planning.gaussian.tabulation import MAX_TABULATED_BITS, Tabulator
 from quads_circuits.planning.gaussian.target import Target
 from quads_circuits.problem.gaussian import Gaussian
 from quads_circuits.problem.problem import MAX_BITS
@@ -21,16 +24,16 @@ ROTATION_METHODS = ("gradient", "direct")
 # A sampled infidelity must be this many standard errors below the request.
 _MARGIN = 3
 _USUAL_TRIALS, _MOST_TRIALS = 3, 8
+# The Toffolis of a typical oracle and reflection, for each of an iterate's two preparations.
+_REST_OF_ITERATE = 200
 
 
 class _Trial(NamedTuple):
     plan: GaussianPlan
     excess: float
     """A cautious figure for the plan's infidelity, over that asked."""
-
-    @property
-    def cost(self) -> int:
-        return self.plan.toffoli + ROTATION_TOFFOLIS * self.plan.rotation_count
+    cost: float
+    """Toffolis, with a charge for the iterates that probability outside the box adds."""
 
 
 def plan_gaussian(
@@ -56,38 +59,53 @@ def plan_gaussian(
         )
     target = Target(gaussian, int(bits))
     probe = Probe.of(target)
-    designer = Designer(target, probe)
-
-    def attempt(price: float) -> _Trial:
-        factors = designer.factors(Tariff(price, rotations == "direct", minimize == "qubits"))
-        plan = GaussianPlan(gaussian, target.bits, float(infidelity), rotations, factors)
-        reached, error = probe.infidelity(plan.amplitudes(*probe.points))
-        return _Trial(plan, (reached + _MARGIN * error) / infidelity)
-
+    request = GaussianPlan(gaussian, target.bits, float(infidelity), rotations, ())
     # At the best price, each factor and each slope loses about so many Toffolis' worth.
-    slopes = int((target.slopes != 0).sum())
-    best = _search(attempt, infidelity / (16 * target.dim + 8 * slopes))
+    price = infidelity / (16 * target.dim + 8 * np.count_nonzero(target.slopes))
+    tariff = Tariff(float(price), rotations == "direct", minimize == "qubits")
+
+    trials = _search(request, probe, Designer(target, probe), tariff)
+    if probe.exact:
+        tabulator = Tabulator(target, probe, infidelity / 4)
+        best = _best(trials)
+        promising = best.excess > 1 or tariff.address_cost(max(tabulator.bits - 1, 0)) < best.cost
+        if promising and tabulator.bits <= MAX_TABULATED_BITS:
+            trials += _search(request, probe, tabulator, tariff)
+    best = _best(trials)
     if warn and best.excess > 1:
         _ = best.plan.fidelity
     return best.plan
 
 
-def _search(attempt: Callable[[float], _Trial], price: float) -> _Trial:
+def _search(
+    request: GaussianPlan, probe: Probe, maker: Designer | Tabulator, tariff: Tariff
+) -> list[_Trial]:
     """Infidelity is roughly proportional to the price, which guides each next attempt."""
     trials: list[_Trial] = []
     met, missed = 0.0, math.inf
     while len(trials) < (_USUAL_TRIALS if met else _MOST_TRIALS):
-        trials.append(trial := attempt(price))
-        if trial.excess <= 1:
-            met = price
-            if trial.excess > 0.8:
-                break
-        else:
-            missed = price
-        if met and missed < math.inf:
-            price = math.sqrt(met * missed)
-        else:
-            price *= min(max(0.85 / max(trial.excess, 1e-9), 1 / 8), 4 if met else 0.7)
+        trials.append(trial := _try(evolve(request, factors=maker.factors(tariff)), probe))
+        met, missed = (tariff.price, missed) if trial.excess <= 1 else (met, tariff.price)
+        stuck = len(trials) >= 3 and trial.excess > max(0.9 * trials[-3].excess, 10)
+        if 0.8 < trial.excess <= 1 or (met and trial.cost < 1) or stuck:
+            break
+        step = min(max(0.85 / max(trial.excess, 1e-9), 1 / 8), 4 if met else 0.7)
+        bracketed = met and missed < math.inf
+        tariff = evolve(tariff, price=math.sqrt(met * missed) if bracketed else tariff.price * step)
+    return trials
+
+
+def _try(plan: GaussianPlan, probe: Probe) -> _Trial:
+    amplitudes = plan.amplitudes(*probe.points)
+    reached, error = probe.infidelity(amplitudes)
+    in_box = max(float(amplitudes @ amplitudes), 1e-12) if probe.exact else 1.0
+    toffolis = plan.toffoli + ROTATION_TOFFOLIS * plan.rotation_count
+    cost = (toffolis + _REST_OF_ITERATE) / math.sqrt(in_box) - _REST_OF_ITERATE
+    return _Trial(plan, (reached + _MARGIN * error) / plan.infidelity_asked, cost)
+
+
+def _best(trials: list[_Trial]) -> _Trial:
     # If none met the request, the last sliver of fidelity is not worth a dearer circuit.
-    good_enough = 1 if met else 1.25 * min(trial.excess for trial in trials)
+    least = min(trial.excess for trial in trials)
+    good_enough = 1 if least <= 1 else 1.25 * least
     return min((t for t in trials if t.excess <= good_enough), key=lambda t: (t.cost, t.excess))

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from quads_circuits.planning.gaussian.target import Floats, Points, Target
+from quads_circuits.planning.gaussian.target import Floats, Ints, Points, Target
 
 _DRAWS = 1024
 _FEW_POINTS, _MANY_POINTS = 4096, 1 << 19
@@ -46,7 +46,7 @@ class Probe:
     def likeliest(self) -> int:
         return int(self.weights.argmax())
 
-    def mean(self, values: Floats) -> float:
+    def mean(self, values: Floats | Ints) -> float:
         return float(self.weights @ values)
 
     def covariance(self, coordinates: list[int]) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from attrs import frozen
 
-from quads_circuits.planning.gaussian.target import Ints
+from quads_circuits.planning.gaussian.target import Floats, Ints
 
 Reaches: TypeAlias = Mapping[int, tuple[int, int]]
 """The least and greatest value of some coordinates."""
@@ -45,10 +45,17 @@ class Shear:
     variant_bits: int = 0
     datum: int = 0
     """Taken off the sum, in units, to keep it small. It is a whole number of grid steps."""
+    keys: tuple[tuple[int, int], ...] = ()
+    """In place of terms: coordinates, and how many of each one's low bits make up the variant."""
 
     @property
     def fraction_bits(self) -> int:
         return max(-self.unit, 0)
+
+    @property
+    def phases(self) -> Floats:
+        """For each variant, the part of a step that the rounding added."""
+        return np.arange(0, 1, 0.5**self.variant_bits)
 
     @property
     def datum_steps(self) -> int:
@@ -67,7 +74,10 @@ class Shear:
         """The shift in whole grid steps, and the variant."""
         total, bits = self.total(columns), self.fraction_bits
         if not bits:
-            return total << self.unit, np.zeros(1, np.int64)
+            variant = np.zeros(1, np.int64)
+            for source, count in self.keys:
+                variant = variant << count | columns[source] & (1 << count) - 1
+            return total << self.unit, variant
         rounding = -total & ((1 << bits) - 1)
         return (total + rounding) >> bits, rounding >> (bits - self.variant_bits)
 

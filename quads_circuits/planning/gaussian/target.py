@@ -13,7 +13,7 @@ from scipy.special import ndtr, ndtri
 
 from quads_circuits.problem.gaussian import Gaussian
 
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating]
 Ints: TypeAlias = NDArray[np.int64]
 
 # A coordinate narrower than this many grid steps lands on a point that may be far from its mean.

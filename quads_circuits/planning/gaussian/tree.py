@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from attrs import frozen
 
 from quads_circuits.planning.gaussian.target import Floats
+from quads_circuits.planning.operations.base import Cost
 from quads_circuits.planning.operations.tables import TableShape
 
 RIGHT_ANGLE = math.pi / 2
+FREE_ANGLES = (0.0, 0.5, 1.0)
+"""In right angles: no gate, a Hadamard and an X."""
 ROUNDING_ERROR = 1e-13
 """An angle or amplitude below this is zero."""
 
@@ -27,6 +30,15 @@ def walsh_transform(values: Floats) -> Floats:
 def product_count(address_bits: int) -> int:
     """The ANDs that form every product of the address bits."""
     return (1 << address_bits) - address_bits - 1
+
+
+def _lookup(address_bits: int, precision: int, narrow: bool) -> TableShape:
+    return TableShape.cheapest(1 << address_bits, precision + 1, not narrow, narrow)
+
+
+@cache
+def _lookup_cost(address_bits: int, precision: int, narrow: bool) -> Cost:
+    return _lookup(address_bits, precision, narrow).cost
 
 
 @frozen(cache_hash=True)
@@ -47,8 +59,7 @@ class Turn:
 
     @property
     def is_free(self) -> bool:
-        """Whether a Hadamard, an X or nothing does it."""
-        return self.angles in ((0,), (0.5,), (1,))
+        return len(self.angles) == 1 and self.angles[0] in FREE_ANGLES
 
     @property
     def amplitudes(self) -> Floats:
@@ -103,29 +114,29 @@ class Tree:
     def _paid(self) -> list[Turn]:
         return [turn for turn in (self.rejection, *self.turns) if turn and not turn.is_free]
 
-    @property
-    def _additions(self) -> list[tuple[int, int]]:
+    @cached_property
+    def additions(self) -> list[tuple[int, int]]:
         """The address bits and the precision of each turn that uses the phase gradient."""
         turns = self._paid
         return [(turn.address_bits, turn.precision) for turn in turns if turn.precision is not None]
 
     def lookup(self, address_bits: int, precision: int) -> TableShape:
         """The table of a turn whose address is too long for the shared products."""
-        return TableShape.cheapest(1 << address_bits, precision + 1, not self.narrow, self.narrow)
+        return _lookup(address_bits, precision, self.narrow)
 
     @cached_property
     def shared_bits(self) -> int:
         """Turns with addresses up to this long read their angles from one set of products."""
-        lengths = {0} | {bits for bits, _ in self._additions if bits <= 2 or not self.narrow}
+        lengths = {0} | {bits for bits, _ in self.additions if bits <= 2 or not self.narrow}
         return min(sorted(lengths, reverse=True), key=self._decoding)
 
     def _decoding(self, shared_bits: int) -> int:
-        costs = [self.lookup(*each).cost for each in self._additions if each[0] > shared_bits]
+        costs = [_lookup_cost(*a, self.narrow) for a in self.additions if a[0] > shared_bits]
         return product_count(shared_bits) + sum(cost.compute + cost.undo for cost in costs)
 
     @property
     def toffoli(self) -> int:
-        return self._decoding(self.shared_bits) + sum(bits for _, bits in self._additions)
+        return self._decoding(self.shared_bits) + sum(bits for _, bits in self.additions)
 
     @property
     def rotation_count(self) -> int:
@@ -133,16 +144,16 @@ class Tree:
 
     @property
     def gradient_bits(self) -> int:
-        return max((precision for _, precision in self._additions), default=0)
+        return max((precision for _, precision in self.additions), default=0)
 
     @property
     def ancillas(self) -> int:
         peak = products = 0
-        for address_bits, precision in self._additions:
+        for address_bits, precision in self.additions:
             if address_bits <= self.shared_bits:
                 products = max(products, product_count(address_bits))
                 peak = max(peak, products + 2 * precision + 1)
             else:
-                cost = self.lookup(address_bits, precision).cost
+                cost = _lookup_cost(address_bits, precision, self.narrow)
                 peak = max(peak, products + cost.held + max(cost.scratch, precision))
         return peak

@@ -1,0 +1,34 @@
+"""Gaussians to test on, and their states worked out without any plan."""
+
+import numpy as np
+
+from quads_circuits.problem.gaussian import Gaussian
+
+
+def correlated(mean, widths, correlation):
+    """With one correlation between all coordinates."""
+    widths = np.broadcast_to(widths, len(mean))
+    return Gaussian(mean, np.where(np.eye(len(mean)), 1, correlation) * np.outer(widths, widths))
+
+
+def random_gaussian(seed, dim, widest, ratio=10):
+    """Turned at random, with widths from `widest` down to `ratio` times less; often on an edge."""
+    rng = np.random.default_rng(seed)
+    widths = widest / ratio ** np.r_[0, rng.random(dim - 1)]
+    axes = np.linalg.qr(rng.normal(size=(dim, dim)))[0]
+    mean = np.where(rng.random(dim) < 0.2, rng.integers(2, size=dim), rng.random(dim))
+    return Gaussian(mean, axes * widths**2 @ axes.T)
+
+
+def target_state(gaussian, bits):
+    """exp(−¼ (u − μ)ᵀ Σ⁻¹ (u − μ)) on the whole grid, normalised."""
+    u = np.moveaxis(np.indices([2**bits] * gaussian.dim), 0, -1) / 2**bits - gaussian.mean
+    logs = -np.einsum("...i,ij,...j", u, np.linalg.inv(gaussian.covariance), u) / 4
+    state = np.exp(logs - logs.max())
+    return state / np.linalg.norm(state)
+
+
+def infidelity(amplitudes, gaussian, bits):
+    """Of amplitudes on the box, once they are renormalised."""
+    overlap = np.vdot(target_state(gaussian, bits), amplitudes)
+    return 1 - abs(overlap) ** 2 / np.linalg.norm(amplitudes) ** 2
