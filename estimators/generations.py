@@ -96,7 +96,7 @@ def _planned(plan: GaussianPlan) -> Workload:
     Its Toffolis are nearly all in series, so their number is a close bound on its depth.
     """
     trees = [factor.tree for factor in plan.factors]
-    tables = [t.lookup(*turn) for t in trees for turn in t._additions if turn[0] > t.shared_bits]
+    tables = [t.lookup(*turn) for t in trees for turn in t.additions if turn[0] > t.shared_bits]
     # Each AND is undone by a measurement. So is each bit of a table, however many Toffolis made it.
     surplus = sum(table.word_bits * (table.row_pairs - 1) for table in tables)
     return Workload(

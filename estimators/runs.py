@@ -211,7 +211,7 @@ def _expected_peak(peaks: Sequence[int], successes: Sequence[bool]) -> Estimate:
     for level in sorted(set(peaks)):
         within = [won for peak, won in zip(peaks, successes, strict=True) if peak <= level]
         at_most[level] = Fraction(sum(within), len(peaks) - within.count(False))
-    chances = zip(at_most.items(), [0, *at_most.values()], strict=False)
+    chances = zip(at_most.items(), [Fraction(0), *at_most.values()], strict=False)
     mean = sum(level * (chance - before) for (level, chance), before in chances)
     low, high = (next(q for q, chance in at_most.items() if chance >= x) for x in (0.05, 0.95))
     return Estimate(math.ceil(mean), (low, high))

@@ -247,7 +247,7 @@ def _decodings(writer: _Writer, factors: Sequence[Factor]) -> Expr:
     tables = Counter(
         factor.tree.lookup(address_bits, precision)
         for factor in factors
-        for address_bits, precision in factor.tree._additions
+        for address_bits, precision in factor.tree.additions
         if address_bits > factor.tree.shared_bits
     )
     total = Integer(0)
@@ -260,7 +260,7 @@ def _decodings(writer: _Writer, factors: Sequence[Factor]) -> Expr:
 
 
 def _turns(writer: _Writer, factors: Sequence[Factor]) -> Expr:
-    precisions = [precision for factor in factors for _, precision in factor.tree._additions]
+    precisions = [precision for factor in factors for _, precision in factor.tree.additions]
     if not precisions:
         return Integer(0)
     turns = writer.name(
@@ -272,8 +272,8 @@ def _turns(writer: _Writer, factors: Sequence[Factor]) -> Expr:
 def _shears(writer: _Writer, factors: Sequence[Factor]) -> Expr:
     """The adders of the slopes' signed digits, and of the constants that place each factor."""
     digits = sum(len(factor.shear.terms) for factor in factors)
-    carries = sum(sum(factor._carries[:-1]) for factor in factors)
-    placing = [factor._carries[-1] for factor in factors]
+    carries = sum(sum(factor.carries[:-1]) for factor in factors)
+    placing = [factor.carries[-1] for factor in factors]
     total = Integer(0)
     if carries:
         slopes = _D * (_D - 1) / 2

@@ -14,40 +14,45 @@ from attrs import evolve
 
 from estimators.campaign import Campaign
 
-INFIDELITIES = (0.3, 1e-1, 1e-2, 1e-3)
-#: Relative tolerances are 2^−(τ + this), so the last is the default.
-TOLERANCE_BITS = (-4, -2, 0, 4)
+INFIDELITIES = (0.9, 0.3, 1e-1, 1e-2, 1e-3)
+#: Tolerances, as negative powers of two of f's range. The default is tried too.
+TOLERANCE_BITS = (2, 4, 7)
+_DEFAULT_EXTRA_BITS = 4
 
 
 def precision_trade(campaign: Campaign) -> dict[str, Any]:
-    """Play QuADS at every pair of settings, and the cheapest again with another seed.
+    """Play QuADS at every pair of settings, GAS at every tolerance, and the cheapest again.
 
-    The least of several noisy figures is too low on average, so the second is the one to quote.
+    The least of several noisy figures is too low on average, so the replay has another seed.
     """
-    exponents = sorted({max(campaign.problem.bits + extra, 1) for extra in TOLERANCE_BITS})
-    settings = list(product(INFIDELITIES, (2.0**-exponent for exponent in exponents)))
-    points = [
-        _point(campaign, *setting, f", setting {n} of {len(settings)}")
-        for n, setting in enumerate(settings, 1)
-    ]
-    best = min(points, key=lambda point: point["toffoli"])
-    if math.isinf(best["toffoli"]):
-        return {"points": points, "cheapest": None}
-    afresh = evolve(campaign, seed=campaign.seed ^ 1)
-    cheapest = _point(afresh, best["infidelity"], best["rel_tol"], ", the cheapest setting again")
-    return {"points": points, "cheapest": cheapest}
+    exponents = {*TOLERANCE_BITS, campaign.problem.bits + _DEFAULT_EXTRA_BITS}
+    tolerances = sorted(2.0**-exponent for exponent in exponents)
+    points = [_point(campaign, *setting) for setting in product(INFIDELITIES, tolerances)]
+    gas = [_point(campaign, None, tolerance) for tolerance in tolerances]
+    best, cheapest = min(points, key=lambda point: point["toffoli"]), None
+    if math.isfinite(best["toffoli"]):
+        afresh = evolve(campaign, seed=campaign.seed ^ 1)
+        cheapest = _point(afresh, best["infidelity"], best["rel_tol"], " again")
+    return {"points": points, "gas": gas, "cheapest": cheapest}
 
 
-def _point(campaign: Campaign, infidelity: float, rel_tol: float, remark: str) -> dict[str, Any]:
-    circuit = replace(campaign.circuit, infidelity=infidelity, rel_tol=rel_tol, tol=None)
-    cost = evolve(campaign, circuit=circuit).cost("quads", remark)
-    toffoli, result = cost.toffoli, cost.result
+def _point(
+    campaign: Campaign, infidelity: float | None, rel_tol: float, remark: str = ""
+) -> dict[str, Any]:
+    """GAS's if there is no infidelity."""
+    method, remark = "gas", f"{remark} at tolerance {rel_tol:.2g}"
+    circuit = replace(campaign.circuit, rel_tol=rel_tol, tol=None)
+    if infidelity is not None:
+        method, remark = "quads", f"{remark}, infidelity {infidelity:g}"
+        circuit = replace(circuit, infidelity=infidelity)
+    cost = evolve(campaign, circuit=circuit).cost(method, remark)
     return {
         "infidelity": infidelity,
         "rel_tol": rel_tol,
         "seed": campaign.seed,
-        "toffoli": toffoli.value,
-        "interval": toffoli.interval,
-        "o_total": result.o_total,
-        "p_global": result.p_global,
+        "toffoli": cost.toffoli.value,
+        "interval": cost.toffoli.interval,
+        "preparation_share": cost.preparation_share,
+        "o_total": cost.result.o_total,
+        "p_global": cost.result.p_global,
     }

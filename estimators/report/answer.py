@@ -37,7 +37,7 @@ def answer_table(report: Record) -> Table:
     def quantum(label: str, cell: Callable[[Record], str | Ranged]) -> list[str | Ranged]:
         return [label, *map(cell, runs), "–"]
 
-    rows = [
+    rows: list[list[str | Ranged]] = [
         quantum("Toffolis", lambda run: Ranged.at(run, "toffoli", number)),
         quantum("T gates", lambda run: Ranged.at(run, "t_count", number)),
         quantum("preparation's share", lambda run: percent(run["preparation_share"])),
@@ -154,10 +154,13 @@ def power_of_two(value: float) -> str:
 def cheapest_setting(trade: Record) -> str:
     if not (best := trade["cheapest"]):
         return "No setting of infidelity and tolerance that was tried found the optimum."
+    gas = min(point["toffoli"] for point in trade["gas"])
     return (
         f"The cheapest setting tried is infidelity {best['infidelity']:g} with a tolerance of "
         f"{power_of_two(best['rel_tol'])} of f's range. Played again with another seed, it costs "
-        f"{Ranged.of(best['toffoli'], best['interval'], number)} Toffolis."
+        f"{Ranged.of(best['toffoli'], best['interval'], number)} Toffolis, of which "
+        f"{percent(best['preparation_share'])} are the preparation's. GAS's cost at its best "
+        f"tolerance is {number(gas)}."
     )
 
 

@@ -146,7 +146,7 @@ def _of_machines(report: Record) -> dict[str, str]:
     factories = hardware["factories"]
     fixed = f" with the number of factories fixed at {factories:,}" if factories else ""
     return {
-        "Hardware": f"{describe_hardware(hardware).replace(hardware['preset'], 'Surface code', 1)}.",
+        "Hardware": f"A surface code, on the preset {describe_hardware(hardware)}.",
         "Cost model": (
             f"In the {MODELS[hardware['model']]} model, {_MODELS[hardware['model']]}. The design "
             f"is that of the fewest qubit-seconds{fixed}."

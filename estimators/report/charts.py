@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from itertools import cycle
+from itertools import cycle, groupby, repeat
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _METHODS = {"quads": "#d55e00", "gas": "#0072b2", "cmaes": "#009e73"}
 _MARKERS = dict(zip(_METHODS, "osD", strict=True))
 _PARTS = {"oracle": "#3d4f66", "preparation": "#e69f00", "reflection": "#a9b4c0"}
-_INFIDELITIES = ("#e69f00", "#d55e00", "#9c3d7a", "#3d4f66")
+_INFIDELITIES = ("#c9a800", "#e68a00", "#c8401a", "#9c3d7a", "#2b2b40")
 _RUNS = {"quads": "run", "gas": "gas"}
 
 
@@ -64,16 +64,22 @@ def convergence(curves: Record, key: str, label: str, axes: Axes) -> None:
     _legend(axes)
 
 
+def trade_label(point: Record) -> str:
+    """QuADS's infidelity; GAS has none."""
+    return "GAS" if point["infidelity"] is None else f"{point['infidelity']:g}"
+
+
 def trade(record: Record, key: str, label: str, axes: Axes) -> None:
-    points = record["points"]
-    tolerances = sorted({point["rel_tol"] for point in points})
-    infidelities = dict.fromkeys(point["infidelity"] for point in points)
-    for n, (infidelity, colour) in enumerate(zip(infidelities, cycle(_INFIDELITIES))):
-        line = [point for point in points if point["infidelity"] == infidelity]
+    tolerances = [point["rel_tol"] for point in record["gas"]]
+    lines = [list(line) for _, line in groupby(record["points"], trade_label)]
+    styles = [*zip(lines, cycle(_INFIDELITIES), repeat("-")), (record["gas"], _METHODS["gas"], ":")]
+    for n, (line, colour, dashes) in enumerate(styles):
         # Side by side, so that the intervals do not hide each other.
-        places = [math.log2(point["rel_tol"]) + 0.1 * (n - 1.5) for point in line]
+        places = [math.log2(point["rel_tol"]) + 0.1 * (n - len(lines) / 2) for point in line]
         values = [float(point[key]) for point in line]
-        axes.plot(places, values, color=colour, marker="o", markersize=3.5, label=f"{infidelity:g}")
+        axes.plot(
+            places, values, f"o{dashes}", color=colour, markersize=3, label=trade_label(line[0])
+        )
         if key == "toffoli":
             _intervals(axes, places, [point["interval"] for point in line], colour)
     axes.set_xticks(np.log2(tolerances), map(power_of_two, tolerances))
@@ -124,13 +130,13 @@ def _logarithmic(axes: Axes) -> None:
         axes.tick_params(axis="y", which="minor", labelleft=False)
     else:
         axes.set_ylim(0, None)
-    axes.yaxis.set_major_formatter(lambda value, _: number(value))
+        axes.yaxis.set_major_formatter(lambda value, _: number(value))
 
 
 def _legend(axes: Axes, title: str | None = None) -> None:
     entries = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
-    spacing = {"handlelength": 1.3, "handletextpad": 0.4, "columnspacing": 1.0}
+    spacing = {"handlelength": 1.2, "handletextpad": 0.3, "columnspacing": 0.8}
     if entries:
         axes.figure.legend(
-            entries.values(), entries, loc="outside upper center", ncols=4, title=title, **spacing
+            entries.values(), entries, loc="outside upper center", ncols=6, title=title, **spacing
         )

@@ -81,18 +81,22 @@ def _markdown_block(block: Block) -> str:
         case Text():
             return f"**{_escaped(block.text)}**" if block.style == "alert" else _escaped(block.text)
         case Table():
-            rule = f"| --- |{' ---: |' * (len(block.header) - 1)}"
-            table = "\n".join([_row(block.header), rule, *map(_row, block.rows)])
-            return f"{table}\n\n{_escaped(block.caption)}".strip()
+            return markdown_table(block)
         case Notes():
             entries = block.entries.items()
             return "\n".join(f"- **{_escaped(term)}.** {_escaped(text)}" for term, text in entries)
         case Code():
             return f"```sh\n{block.text}\n```"
         case Charts():
-            return _markdown_block(block.table) if block.table else ""
+            return markdown_table(block.table) if block.table else ""
         case Drawing():
             return f"{block.caption}\n\n```text\n{block.text.rstrip()}\n```"
+
+
+def markdown_table(table: Table) -> str:
+    rule = f"| --- |{' ---: |' * (len(table.header) - 1)}"
+    lines = [_row(table.header), rule, *map(_row, table.rows), "", _escaped(table.caption)]
+    return "\n".join(lines).strip()
 
 
 def _row(cells: Iterable[object]) -> str:

@@ -121,20 +121,16 @@ def _breakdown(report: Record) -> list[Block]:
 
 
 def _by_part(name: str, run: Record, caption: str) -> Table:
-    rows = [
-        [
-            part,
-            Ranged.at(figures, "toffoli", number),
-            percent(figures["share"]),
-            Ranged.at(figures, "t_count", number),
-            f"{figures['qubits']:,}",
-            Ranged.at(figures, "seconds", duration) if run["physical"]["feasible"] else "–",
-        ]
-        for part, figures in run["parts"].items()
-    ]
-    return Table(
-        [f"{name}, whole run", "Toffolis", "share", "T gates", "qubits", "time"], rows, caption
-    )
+    lines: dict[str, Callable[[Record], str | Ranged]] = {
+        "Toffolis": lambda part: Ranged.at(part, "toffoli", number),
+        "share of them": lambda part: percent(part["share"]),
+        "T gates": lambda part: Ranged.at(part, "t_count", number),
+        "peak qubits": lambda part: f"{part['qubits']:,}",
+    }
+    if run["physical"]["feasible"]:
+        lines["time"] = lambda part: Ranged.at(part, "seconds", duration)
+    rows = [[label, *map(cell, run["parts"].values())] for label, cell in lines.items()]
+    return Table([f"{name}, whole run", *run["parts"]], rows, caption)
 
 
 def _count(counts: Record, key: str) -> str:
@@ -227,11 +223,13 @@ def _machine(machine: Record) -> list[str]:
 
 
 def _trade(trade: Record) -> list[Block]:
-    cells: dict[float, dict[float, Ranged]] = {}
-    for point in trade["points"]:
+    cells: dict[str, list[Ranged]] = {}
+    for point in (*trade["points"], *trade["gas"]):
         figure = Ranged.of(point["toffoli"], point["interval"], number)
-        cells.setdefault(point["infidelity"], {})[point["rel_tol"]] = figure
-    tolerances = sorted(next(iter(cells.values())))
+        cells.setdefault(charts.trade_label(point), []).append(figure)
+    tolerances = [answer.power_of_two(point["rel_tol"]) for point in trade["gas"]]
+    toffolis = partial(charts.trade, trade, "toffoli", "Toffolis")
+    calls = partial(charts.trade, trade, "o_total", "oracle calls")
     return [
         Text(
             "Coarser circuits make each iterate cheaper, but may need more iterates and fail more "
@@ -239,24 +237,16 @@ def _trade(trade: Record) -> list[Block]:
         ),
         Charts(
             [
-                Chart(
-                    "Whole-run cost, with 5–95 % intervals.",
-                    partial(charts.trade, trade, "toffoli", "Toffolis"),
-                ),
-                Chart(
-                    "Oracle calls until the optimum is found.",
-                    partial(charts.trade, trade, "o_total", "oracle calls"),
-                ),
+                Chart("Whole-run cost, with 5–95 % intervals.", toffolis),
+                Chart("Oracle calls until the optimum is found.", calls),
             ]
         ),
         Table(
-            ["infidelity", *(f"tolerance {answer.power_of_two(each)}" for each in tolerances)],
-            [
-                [f"{infidelity:g}", *map(row.__getitem__, tolerances)]
-                for infidelity, row in cells.items()
-            ],
-            "QuADS's Toffolis until the optimum is found. The least of many noisy figures is too "
-            "low on average, which is why the cheapest setting is played again.",
+            ["", *tolerances],
+            [[label, *row] for label, row in cells.items()],
+            "Toffolis until the optimum is found, by infidelity (down) and tolerance (across). "
+            "The least of many noisy figures is too low on average, which is why the cheapest "
+            "setting is played again.",
         ),
     ]
 

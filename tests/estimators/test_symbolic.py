@@ -19,7 +19,7 @@ def assert_formulas_count_the_gates(circuits):
 @pytest.mark.parametrize("minimize", ["toffoli", "qubits"])
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_the_nine(name, minimize):
-    assert_formulas_count_the_gates(compile_circuits(Problem.create(name, 2, 7), minimize=minimize))
+    assert_formulas_count_the_gates(compile_circuits(Problem.create(name, 2, 6), minimize=minimize))
 
 
 @pytest.mark.parametrize(

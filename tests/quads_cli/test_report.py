@@ -81,12 +81,13 @@ def test_the_three_formats_and_the_command_that_makes_them_again(
 
 def test_the_sweeps(monkeypatch):
     monkeypatch.setattr(trade, "INFIDELITIES", (0.1, 1e-3))
-    monkeypatch.setattr(trade, "TOLERANCE_BITS", (0, 4))
+    monkeypatch.setattr(trade, "TOLERANCE_BITS", (4,))
     problem = Problem.create("wavy", 1, 5)
     report = build_report(problem, trials=3, evaluation_time="10s", trade=True, break_even=[2, 1])
     data = report.to_dict()
     points, cheapest = data["trade"]["points"], data["trade"]["cheapest"]
-    assert points[-1]["toffoli"] == data["run"]["toffoli"]
+    assert points[2]["toffoli"] == data["run"]["toffoli"]
+    assert data["trade"]["gas"][0]["toffoli"] == data["gas"]["toffoli"]
     best = min(points, key=lambda point: point["toffoli"])
     assert [cheapest[key] for key in ("infidelity", "rel_tol")] == [
         best["infidelity"],
@@ -125,7 +126,7 @@ def test_without_a_success_the_report_says_unbounded(quads, tmp_path):
 
 
 def test_a_larger_grid_is_labelled_monte_carlo():
-    report = build_report(Problem.create("ackley", 2, 13), trials=1, rel_tol=0.01, infidelity=0.05)
+    report = build_report(Problem.create("wavy", 1, 25), trials=1, rel_tol=0.01, infidelity=0.05)
     text = report.to_markdown()
     assert "Monte Carlo estimates" in text and "a sample: random inputs" in text
 

@@ -1,0 +1,47 @@
+"""The table of docs/physical.md: our two models beside Microsoft's estimator. Needs `qdk`."""
+
+import os
+
+from estimators import Hardware, Workload, physical_cost
+from estimators.hardware import MODELS
+from estimators.report.document import Table
+from estimators.report.formats import markdown_table
+from estimators.wording import duration, number
+
+QUBITS = 224
+
+
+def microsoft(toffoli):
+    os.environ["QDK_PYTHON_TELEMETRY"] = "none"
+    from qdk.estimator import LogicalCounts
+
+    counts = {"numQubits": QUBITS, "cczCount": toffoli, "measurementCount": toffoli}
+    result = LogicalCounts(counts).estimate({"errorBudget": 0.01})
+    totals = result["physicalCounts"]
+    sizes = result["logicalQubit"]["codeDistance"], totals["breakdown"]["numTfactories"]
+    return cells(*sizes, totals["physicalQubits"], totals["runtime"] / 1e9)
+
+
+def ours(toffoli, model):
+    work = Workload(qubits=QUBITS, toffoli=toffoli, toffoli_depth=toffoli, measurements=toffoli)
+    cost = physical_cost(work, Hardware.create(model=model, cycle_time="400ns"))
+    return cells(cost.code_distance, cost.factories, cost.physical_qubits, cost.seconds)
+
+
+def cells(distance, factories, qubits, seconds):
+    if distance is None:
+        return ["–", "–", "no design", "–"]
+    return [str(distance), str(factories), f"{qubits:,}", duration(seconds)]
+
+
+def main():
+    rows = []
+    for toffoli in (10**4, 10**8, 10**12):
+        rows.append([number(toffoli), "qdk", *microsoft(toffoli)])
+        rows += [["", title, *ours(toffoli, model)] for model, title in reversed(MODELS.items())]
+    header = ["Toffolis", "model", "distance", "factories", "physical qubits", "time"]
+    print(markdown_table(Table(header, rows)))
+
+
+if __name__ == "__main__":
+    main()
