@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from quads_circuits.problem import Problem
-from quads_circuits.problem.extrema import Indices, lowest
+from quads_circuits.problem.extrema import Indices
 
 _COUNT = 1024
 
@@ -18,18 +18,15 @@ def probe_points(
     Each column is one point.
     """
     last = (1 << problem.bits) - 1
-    least, greatest = (_extreme(problem, sign) for sign in (1, -1))
+    least, greatest = (
+        np.array([[end.place.get(i, 0)] for i in range(problem.dim)]) for end in problem.extremes
+    )
     landmarks = [least, greatest, np.full_like(least, last // 2 + 1)]
     around = [np.hstack([point, _scatter(point, problem.bits, rng)]) for point in landmarks]
     pool = np.hstack([*around, rng.integers(last + 1, size=(problem.dim, _COUNT))])
     levels = threshold - tolerance, threshold, threshold + tolerance
     crossings = [_crossings(problem, pool, level, rng) for level in levels]
     return np.hstack([last * _corners(problem.dim, rng), *around, *crossings])
-
-
-def _extreme(problem: Problem, sign: int) -> Indices:
-    place = lowest(sign * problem.expression, problem.axes).place
-    return np.array([[place.get(i, 0)] for i in range(problem.dim)])
 
 
 def _corners(dim: int, rng: np.random.Generator) -> Indices:

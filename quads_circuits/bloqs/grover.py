@@ -11,7 +11,7 @@ from qualtran import CtrlSpec
 from qualtran.bloqs.mcmt.specialized_ctrl import get_ctrl_system_1bit_cv_from_bloqs
 
 from quads_circuits.bloqs.netlist import Op, Qubits, Registers
-from quads_circuits.bloqs.wiring import WiredBloq, Wiring
+from quads_circuits.bloqs.wiring import Inverse, WiredBloq, Wiring
 
 
 def state_ports(dim: int, bits: int, guard_bits: int) -> dict[str, int]:
@@ -57,6 +57,23 @@ class Controllable(WiredBloq):
             bloq_with_ctrl=self.with_control(),
             ctrl_reg_name="ctrl",
         )
+
+    def adjoint(self) -> WiredBloq:
+        return ControllableInverse(self)
+
+
+@frozen(cache_hash=True)
+class ControllableInverse(Inverse, Controllable):
+    """An inverse whose control goes where the bloq's own does."""
+
+    bloq: Controllable
+
+    @property
+    def has_control(self) -> bool:
+        return self.bloq.has_control
+
+    def with_control(self) -> Controllable:
+        return ControllableInverse(self.bloq.with_control())
 
 
 @frozen

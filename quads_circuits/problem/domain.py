@@ -26,7 +26,8 @@ def read_domain(domain: DomainLike) -> Domain:
         pairs = np.atleast_2d(np.array(ends, dtype=np.float64))
         ranges = tuple((float(low), float(high)) for low, high in pairs)
     except (ValueError, TypeError) as error:
-        raise InputError(f"Cannot read the domain {domain!r}. {_FORM}") from error
+        cause = f"\n{error}" if isinstance(error, InputError) else ""
+        raise InputError(f"Cannot read the domain {domain!r}. {_FORM}{cause}") from error
     for low, high in ranges:
         if not (math.isfinite(low) and math.isfinite(high)):
             raise InputError(f"The domain {low:g}:{high:g} must be finite, not NaN or infinite.")
@@ -43,7 +44,10 @@ def read_domain(domain: DomainLike) -> Domain:
 def per_coordinate(ranges: Domain, dim: int) -> Domain:
     """One range for each coordinate."""
     if len(ranges) not in (1, dim):
-        raise InputError(f"The domain has {len(ranges)} ranges for {dim} coordinates. {_FORM}")
+        raise InputError(
+            f"The domain has {len(ranges)} ranges for {dim} coordinates. "
+            "Give one range for all or one for each, or change --dim."
+        )
     return ranges * (dim // len(ranges))
 
 

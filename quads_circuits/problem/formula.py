@@ -188,9 +188,10 @@ class _Reader:
         if not argument.is_number:
             self.conditions[Condition(self._quote(node), argument, requirement)] = None
             return
-        value = float(argument)
+        # A sum that cancels to nothing has no digits to compare.
+        value = float(argument) if argument.evalf().is_comparable else 0.0
         if not {"nonzero": value != 0, "positive": value > 0}.get(requirement, value >= 0):
-            message = f"{self._quote(node)} is undefined, since {value:g} is not {requirement}."
+            message = f"{self._quote(node)} is undefined at {value:g}."
             raise self._error(node, message)
 
     def _tamed(self, node: Node, value: Expr) -> Expr:

@@ -16,6 +16,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 
 ROUNDING = 2.0**-52
 """The relative error allowed to one float64 operation."""
+_HUGE = np.finfo(np.float64).max
 
 
 class Enclosure(NamedTuple):
@@ -46,6 +47,7 @@ Operand: TypeAlias = Enclosure | float
 
 def _outwards(low: Any, high: Any, slopes: tuple[Any, ...]) -> Enclosure:
     # fmax and fmin turn a NaN, which ∞ − ∞ or 0 × ∞ leaves, into no bound at all.
+    low, high = np.minimum(low, _HUGE), np.maximum(high, -_HUGE)
     return Enclosure(
         np.fmax(low - np.abs(low) * ROUNDING, -np.inf),
         np.fmin(high + np.abs(high) * ROUNDING, np.inf),

@@ -16,7 +16,7 @@ from quads_circuits.errors import InputError, check_count, suggestion
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.definedness import check_condition, describe_place
 from quads_circuits.problem.domain import Domain, DomainLike, per_coordinate, read_domain
-from quads_circuits.problem.extrema import independent_parts, lowest, renumbered
+from quads_circuits.problem.extrema import Lowest, independent_parts, lowest, renumbered
 from quads_circuits.problem.formula import dimension_needed, interpret
 from quads_circuits.problem.functions import FUNCTIONS
 from quads_circuits.problem.symbolic import coordinates_in, exact
@@ -117,17 +117,36 @@ class Problem:
         return self.evaluate(*(axis.at(k) for axis, k in zip(self.axes, indices, strict=True)))
 
     @cached_property
+    def extremes(self) -> tuple[Lowest, Lowest]:
+        """Where f is least, and where −f is."""
+        return lowest(self.expression, self.axes), lowest(-self.expression, self.axes)
+
+    @cached_property
     def value_range(self) -> tuple[float, float]:
         """The least and greatest f found on the grid. Both are attained."""
-        ends = lowest(self.expression, self.axes), lowest(-self.expression, self.axes)
+        ends = self.extremes
         for end in ends:
             if not math.fabs(end.value) <= MAX_VALUE:
                 raise InputError(
-                    f"{self.label} is undefined or beyond ±{MAX_VALUE:g} at "
+                    f"{self.label} is undefined, overflows or is beyond ±{MAX_VALUE:g} at "
                     f"{describe_place(end.place, self.axes) or 'every point'}. "
                     "Narrow the domain, or rescale the formula."
                 )
         return ends[0].value, 0.0 - ends[1].value
+
+    @cached_property
+    def is_flat(self) -> bool:
+        """Whether f is constant on the grid, as far as float64 can tell."""
+        low, high = self.value_range
+        if low == high:
+            return True
+        least, greatest = (
+            self._tape.enclose(
+                [a.cells(*[end.place.get(i, 0)] * 2) for i, a in enumerate(self.axes)]
+            )
+            for end in self.extremes
+        )
+        return bool(greatest.low <= least.high)
 
     @property
     def default_threshold(self) -> float:
@@ -161,6 +180,6 @@ def _known_name(function: str) -> str | None:
     for known in FUNCTIONS:
         if name.replace("_", "") == known.replace("_", ""):
             return known
-    if re.fullmatch(r"[a-z]{3}\w*", name):
+    if re.fullmatch(r"[a-z]{3}\w*", name) and not re.search(r"_x\d*(_|$)", name):
         raise InputError(f"Unknown function '{function}'. {suggestion(name, FUNCTIONS)}")
     return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -25,9 +26,11 @@ _SPELLINGS = {
     "minimum": "min",
     "maximum": "max",
     "**": "^",
+    "x_i": "x",
+    "xi": "x",
 }
 # One character for one, so that columns still point into what the user typed.
-_LOOKALIKES = str.maketrans("−–—‐×·⋅∗÷⁄₀₁₂₃₄₅₆₇₈₉\u200b\ufeff", "----****//0123456789  ")
+_LOOKALIKES = str.maketrans("−–—‐×·⋅∗÷⁄₀₁₂₃₄₅₆₇₈₉ᵢ\u200b\ufeff", "----****//0123456789i  ")
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)
@@ -176,6 +179,8 @@ class _Parser:
         known = (*UNARY, *EXTREMES, *AGGREGATES)
         if name.text not in known:
             hint = suggestion(name.text, [*known, "pi", "e", "D", "x0"])
+            if hasattr(math, name.text):  # a function of its own, so no misspelling
+                hint = f"Write it with {', '.join(UNARY)}."
             raise formula_error(self._text, name.start, f"unknown name '{name.text}'. {hint}")
         self._expect("(", f"'(' after {name.text}")
         arguments = [self._sum()]

@@ -91,7 +91,8 @@ class WeightedSum:
         if self.constant:
             carries.append(max(self.bits - low_zeros(self.constant) - 2, 0))
         own = Cost.of_ands(sum(carries), self.bits, self.keep, max(carries, default=0))
-        feeds = [feed.cost for feed in self.feeds if feed]
+        added = {row.operand for row, _ in self.additions}
+        feeds = [feed.cost for index, feed in enumerate(self.feeds) if feed and index in added]
         fed = sum(feed.toffoli for feed in feeds)
         widest = max((feed.held + max(feed.scratch, own.scratch) for feed in feeds), default=0)
         return Cost(own.compute + fed, own.undo + fed, own.held, max(own.scratch, widest))

@@ -6,6 +6,8 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+import sympy
+
 from quads_circuits.errors import InputError
 from quads_circuits.planning.oracle.graph import (
     Coordinate,
@@ -23,6 +25,8 @@ from quads_circuits.problem.extrema import box_bounds
 
 _BOXES = 1 << 16
 _MOST_BOXED_COORDINATES = 4
+_LEAST_MAGNITUDE = 1e-250
+_POWER_NOTE = " A power a**b whose base and exponent both vary is exp(b·log a), so a must exceed 0."
 
 
 class Budgets:
@@ -38,7 +42,8 @@ class Budgets:
             self.bounds[node] = self._bounds(node)
             below = sum(self._roundings[child] for child in children(node))
             self._roundings[node] = below + self._rounds(node)
-        self.allowed = dict.fromkeys(nodes, math.inf) | {root: tolerance}
+        self.allowed = {node: 4 * self.magnitude(node) or 1.0 for node in nodes}
+        self.allowed[root] = min(self.allowed[root], tolerance)
         for node in reversed(nodes):
             for child, allowed in self._shares(node):
                 self.allowed[child] = min(self.allowed[child], allowed)
@@ -84,8 +89,15 @@ class Budgets:
             low, high = max(low, least), min(high, most)
         if not math.isfinite(high - low):
             raise InputError(
-                f"Cannot bound {str(node.expression)[:200]}: it is undefined or unbounded within "
-                "the range of its argument, between grid points. Narrow the domain to avoid that."
+                f"Cannot bound {node.expression!s:.200}: somewhere in the range of its argument it "
+                "is undefined, has a pole or overflows. Narrow the domain to avoid that."
+                + _POWER_NOTE
+                * node.expression.has(sympy.log)
+            )
+        if 0 < max(-low, high) < _LEAST_MAGNITUDE:
+            raise InputError(
+                f"{node.expression!s:.200} stays below {_LEAST_MAGNITUDE:g}, too near float64's "
+                "least numbers. Rescale the formula."
             )
         return min(low, high), max(low, high)
 

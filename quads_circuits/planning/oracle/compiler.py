@@ -178,7 +178,8 @@ class Compiler:
                 "Use --evaluation auto, or a looser tolerance."
             )
         return InputError(
-            f"Cannot compute {what} within the tolerance: it varies too fast for the segments "
-            "allowed, or too finely for float64 to prove. Loosen the tolerance, or narrow the "
-            "domain."
+            f"Cannot compute {what} to within {self._budgets.allowed[node]:.3g}, as the formula "
+            "needs in order to meet its tolerance. Either that is finer than float64 can prove "
+            "(terms cancel, or a root, logarithm or quotient magnifies the error), or it varies "
+            "too fast. Loosen the tolerance, narrow the domain, or rewrite the formula."
         )

@@ -11,7 +11,7 @@ from attrs import frozen
 from sympy import Expr
 
 from quads_circuits.planning.oracle.shapes import T, coefficients, degree
-from quads_circuits.problem.symbolic import apply, coordinates_in, exact, substitute
+from quads_circuits.problem.symbolic import apply, coordinates_in, exact, substitute, without_floats
 
 
 @frozen(eq=False)
@@ -78,7 +78,7 @@ def bottom_up(root: Node) -> list[Node]:
 
 def decompose(expression: Expr) -> Node:
     """The expression's graph. A repeated subexpression is one node."""
-    return _Decomposer().node(expression)
+    return _Decomposer().node(without_floats(expression))
 
 
 class _Decomposer:
@@ -144,13 +144,13 @@ class _Decomposer:
     def _parts(self, joined: Expr) -> list[Expr]:
         """The operands of a sum, product or extreme, those of one core taken together."""
         parts = []
-        for core, gs in self._by_core(joined).items():
-            g = apply(joined.func, *gs) if gs[1:] else gs[0]
+        for core, g in self._by_core(joined).items():
             parts.append(substitute(g, {T: core}))
             self._splits[parts[-1]] = g, core
-        return sorted((part for part in parts if not part.is_number), key=coordinates_in)
+        return sorted(parts, key=coordinates_in)
 
-    def _by_core(self, joined: Expr) -> dict[Expr, list[Expr]]:
+    def _by_core(self, joined: Expr) -> dict[Expr, Expr]:
+        """For each core, the g that the operands on that core come to."""
         operands = [operand for operand in joined.args if not operand.is_number]
         groups: dict[Expr, list[Expr]] = {}
         if joined.is_Add:
@@ -162,7 +162,7 @@ class _Decomposer:
         for operand in operands:
             g, core = self._split(operand)
             groups.setdefault(core, []).append(g)
-        return groups
+        return {core: apply(joined.func, *gs) if gs[1:] else gs[0] for core, gs in groups.items()}
 
     def _split(self, expression: Expr) -> tuple[Expr, Expr]:
         """(g, core) with the expression equal to g(core), and g as large as can be."""
@@ -171,20 +171,25 @@ class _Decomposer:
         return self._splits[expression]
 
     def _find_split(self, expression: Expr) -> tuple[Expr, Expr]:
-        if len(expression.free_symbols) == 1:
-            (symbol,) = expression.free_symbols
+        if len(expression.free_symbols) <= 1:
+            (symbol,) = expression.free_symbols or {T}
             return substitute(expression, {symbol: T}), symbol
         function, arguments = expression.func, expression.args
+        if expression.is_Pow:
+            (base, first), (exponent, second) = map(self._split, arguments)
+            if base.is_number or exponent.is_number or first == second:
+                return apply(function, base, exponent), second if base.is_number else first
+            return T, expression
         numbers = [argument for argument in arguments if argument.is_number]
         varying = [argument for argument in arguments if not argument.is_number]
         groups = self._by_core(expression)
         if len(groups) == 1:
-            ((core, gs),) = groups.items()
-            if expression.is_Pow:
-                return apply(
-                    function, *(a if a.is_number else self._split(a)[0] for a in arguments)
-                ), core
-            return apply(function, *numbers, *gs), core
+            ((core, g),) = groups.items()
+            return apply(function, *numbers, g), core
+        if any(g.is_number for g in groups.values()):
+            # Some operands cancel, as in (x0 + x1)/(2·x0 + 2·x1), which SymPy does not see.
+            parts = (substitute(g, {T: core}) for core, g in groups.items())
+            return self._split(apply(function, *numbers, *parts))
         if expression.is_Add:
             scale, _ = min(
                 map(_coefficient, varying), key=lambda pair: sympy.default_sort_key(pair[1])

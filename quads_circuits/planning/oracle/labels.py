@@ -24,6 +24,11 @@ class _Printer(StrPrinter):
     def _print_Float(self, number: Expr) -> str:
         return f"{float(number):.4g}"
 
+    def _print_Rational(self, number: Expr) -> str:
+        return str(number) if len(str(number)) <= 7 else self._print_Float(number)
+
+    _print_Integer = _print_Rational
+
     def _print_Abs(self, absolute: Expr) -> str:
         return f"|{self._print(absolute.args[0])}|"
 

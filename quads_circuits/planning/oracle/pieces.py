@@ -22,6 +22,7 @@ from quads_circuits.planning.oracle.schedule import Schedule
 from quads_circuits.planning.oracle.sensitivity import (
     MOST_ENUMERATED,
     bounds_on,
+    doubt_on,
     profile_on,
     values_on,
 )
@@ -32,6 +33,7 @@ from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.intervals import ROUNDING
 
 _MOST_DEGREE = 9
+_LEAST_BUDGET = 1e-280
 _FIT_SHARE = 0.55
 # Larger tables save a few per cent of the Toffolis, for several times the Clifford gates.
 _MOST_EQUAL_SEGMENTS = 1024
@@ -61,7 +63,7 @@ class PiecePlan(NamedTuple):
 @lru_cache(maxsize=1024)
 def plan_piece(task: Task) -> PiecePlan:
     """The cheapest routine that is within the budget."""
-    if not (task.budget > 0 or degree(task.g) <= 2):
+    if not (task.budget > _LEAST_BUDGET or degree(task.g) <= 2):
         raise Unreachable
     search = _Search(task)
     search.explore(task.budget)
@@ -81,7 +83,10 @@ class _Search:
         self._low, self._high = bounds_on(task.g, task.axis)
         if not math.isfinite(self._high - self._low):
             raise Unreachable
-        self.enumerable = task.axis.last < MOST_ENUMERATED
+        self._negligible = task.budget / 16
+        small = task.axis.last < MOST_ENUMERATED
+        self._doubt = doubt_on(task.g, task.axis, self._negligible) if small else math.inf
+        self.enumerable = self._doubt <= self._negligible
         self.best: PiecePlan | None = None
         self.best_reduction: tuple[str, ...] = ()
 
@@ -90,9 +95,9 @@ class _Search:
         methods: list[Callable[[Reduced, float], None]] = []
         if evaluation != "lookup":
             methods += [self._try_arithmetic]
-        if evaluation != "arithmetic" and budget > 0:
+        if evaluation != "arithmetic" and budget > _LEAST_BUDGET:
             methods += [self._try_tables]
-        if evaluation != "lookup" and budget > 0:
+        if evaluation != "lookup" and budget > _LEAST_BUDGET:
             methods += [self._try_polynomials]
         for reduced in reductions(g, axis, budget, schedule.keep):
             if only in (None, reduced.notes) and self._response(reduced.argument) <= 0.9 * budget:
@@ -137,6 +142,7 @@ class _Search:
             if shape.cost.price(schedule.qubit_price) < self._price:
                 emit = partial(
                     tabulate,
+                    doubt=doubt_on(reduced.g, address.axis, self._negligible),
                     address=address.field,
                     first=address.axis.first,
                     values=values_on(reduced.g, address.axis),
@@ -203,7 +209,8 @@ class _Search:
         g, axis = self._task[:2]
         (levels,) = routine(np.arange(axis.first, axis.last + 1))
         errors = abs(routine.output_axes[0].at(levels) - values_on(g, axis))
-        return float(errors.max()) + 4 * ROUNDING * max(-self._low, self._high), "enumeration"
+        reading = 4 * ROUNDING * max(-self._low, self._high)
+        return float(errors.max()) + self._doubt + reading, "enumeration"
 
 
 def _cuts(tree: segments.Segments, axis: Axis) -> Iterator[segments.Segments]:

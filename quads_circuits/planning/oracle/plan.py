@@ -23,6 +23,7 @@ from quads_circuits.problem.tape import Floats
 
 EVALUATIONS = ("auto", "lookup", "arithmetic")
 MIN_REL_TOL = 2.0**-44
+MIN_TOL = 1e-250
 
 
 class PieceSummary(NamedTuple):
@@ -146,14 +147,13 @@ def _tolerance(problem: Problem, tol: float | None, rel_tol: float | None) -> fl
         if given is not None and not 0 < given < math.inf:
             raise InputError(f"{name} must be a positive, finite number, not {given:g}.")
     low, high = problem.value_range
-    noise = _noise(problem)
     # A function that is constant on the grid has no range to take a share of.
-    scale = high - low if high - low > noise else max(abs(high), 1.0)
+    scale = max(abs(high), 1.0) if problem.is_flat else high - low
     tolerance = tol or scale * (rel_tol or 2.0 ** -(problem.bits + 4))
-    least = max(MIN_REL_TOL * (high - low), 2 * noise)
+    least = max(MIN_REL_TOL * (high - low), 2 * _noise(problem), MIN_TOL)
     if tolerance < least:
         raise InputError(
             f"A tolerance of {tolerance:.3g} is finer than float64 can prove for values from "
-            f"{low:.6g} to {high:.6g}. The limit is {least:.3g}; raise --tol or --rel-tol."
+            f"{low:.15g} to {high:.15g}. The limit is {least:.3g}; raise --tol or --rel-tol."
         )
     return min(tolerance, 1e280)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from sympy import Expr
 
 from quads_circuits.planning.operations.base import Integers, integers
+from quads_circuits.planning.oracle.sensitivity import doubt
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.intervals import ROUNDING, Enclosure
 from quads_circuits.problem.tape import Floats, tape_of
@@ -141,6 +142,8 @@ def fit(g: Expr, axis: Axis, segments: Segments, degree: int, error: float) -> F
         )
     errors = np.where(flat, flat_error, errors)
     errors[wide] += noise
+    narrow = ~(wide | flat)
+    errors[narrow] += doubt(g, axis, np.concatenate([first[narrow], last[narrow]]), error / 2)
     errors += ROUNDING * (
         abs(coefficients[:, 0]) + 4 * degree * abs(coefficients[:, 1:]).sum(axis=1)
     )

@@ -6,11 +6,15 @@ import math
 from functools import lru_cache
 
 import numpy as np
+import sympy
 from sympy import Expr
 
+from quads_circuits.planning.operations.base import Integers
+from quads_circuits.planning.oracle.shapes import T
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.extrema import lowest
 from quads_circuits.problem.intervals import Enclosure
+from quads_circuits.problem.symbolic import substitute
 from quads_circuits.problem.tape import Floats, tape_of
 
 MOST_ENUMERATED = 1 << 17
@@ -19,6 +23,7 @@ _CELLS = 1024
 _REFINED_AT_ONCE = 128
 _WAYS = 16
 _ROUNDS = 28
+_MOST_SETTLED = 64
 
 
 class Profile:
@@ -88,6 +93,30 @@ def profile_on(g: Expr, axis: Axis) -> Profile:
 def values_on(g: Expr, axis: Axis) -> Floats:
     """g at every point of a small axis."""
     return tape_of(g)([axis.at(np.arange(axis.first, axis.last + 1))]) + np.zeros(axis.size)
+
+
+@lru_cache(maxsize=64)
+def doubt_on(g: Expr, axis: Axis, negligible: float) -> float:
+    """`doubt` at every point of a small axis."""
+    return doubt(g, axis, np.arange(axis.first, axis.last + 1), negligible)
+
+
+def doubt(g: Expr, axis: Axis, points: Integers, negligible: float) -> float:
+    """How far float64's g may be from the true one at these points, as when terms cancel.
+
+    Intervals overstate that at a root, so a few points can be settled in 60 digits.
+    """
+    if g.is_number:
+        return 0.0
+    tape = tape_of(g)
+    values, enclosure = tape([axis.at(points)]), tape.enclose([axis.cells(points, points)])
+    with np.errstate(invalid="ignore"):
+        doubts = np.fmin(np.maximum(values - enclosure.low, enclosure.high - values), np.inf)
+    unsettled = np.flatnonzero(doubts > negligible)
+    for n in unsettled if len(unsettled) <= _MOST_SETTLED else ():
+        x = sympy.Float(sympy.Rational(axis.exactly(int(points[n]))), 60)
+        doubts[n] = abs(complex(substitute(g, {T: x}).evalf(60) - values[n]))
+    return float(np.fmin(doubts, np.inf).max(initial=0))
 
 
 @lru_cache(maxsize=1024)

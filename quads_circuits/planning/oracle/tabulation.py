@@ -39,13 +39,17 @@ def tabulate(
     address: Field,
     first: int,
     values: Floats,
+    doubt: float,
     budget: float,
     request: Request,
     schedule: Schedule,
 ) -> Value:
-    """Emit the lookup of `values`, which begin at address `first`, in the fewest bits."""
+    """Emit the lookup of `values`, in the fewest bits. They begin at address `first`.
+
+    `doubt` is how far the values may themselves be off.
+    """
     low, high = float(values.min()), float(values.max())
-    noise = 4 * ROUNDING * max(-low, high)
+    noise = doubt + 4 * ROUNDING * max(-low, high)
     if not budget > 2 * noise:
         raise Unreachable
     for step in _steps(low, high, budget, request):

@@ -69,6 +69,9 @@ def test_qualtran_reads_the_same_circuit(iterate):
 def test_a_control_costs_little(iterate, spec):
     extra = qualtran_toffolis(iterate.controlled(spec)) - qualtran_toffolis(iterate)
     assert 1 <= extra <= 3
+    assert (
+        qualtran_toffolis(iterate.adjoint().controlled(spec)) == qualtran_toffolis(iterate) + extra
+    )
 
 
 def test_qualtran_simulates_a_piece():

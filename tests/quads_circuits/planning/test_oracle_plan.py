@@ -4,6 +4,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import assert_computes, marked_by_gates, points_at_every_scale
 from reference_functions import REFERENCE, grid_points, whole_grid
+from scipy.special import expit
 
 from quads_circuits.bloqs.oracle import Oracle
 from quads_circuits.errors import InputError
@@ -100,6 +101,12 @@ def test_every_schedule(schedule):
     assert_computes(plan, indices, REFERENCE["ackley"](grid_points(plan.problem, indices)))
 
 
+def test_a_streamed_term_too_small_to_see_is_not_charged():
+    plan, indices = on_grid("x0 + 1e-9*sin(x1)", 4, (0, 1), minimize="qubits")
+    x0, x1 = grid_points(plan.problem, indices).T
+    assert_computes(plan, indices, x0 + 1e-9 * np.sin(x1))
+
+
 def _formulas(inner):
     unary = ["sin({})", "abs({})", "tanh({})", "({})**2", "sqrt(abs({}))", "exp(-({})**2)"]
     binary = ["({} + {})", "({} - {})", "({} * {})", "max({}, {})", "({}/(1 + ({})**2))"]
@@ -122,6 +129,45 @@ def test_random_formulas_on_every_input(formula, bits, domain, schedule, rel_tol
     x0, x1 = grid_points(plan.problem, indices).T
     values = eval(formula, {**vars(np), "max": np.maximum, "x0": x0, "x1": x1})
     assert_computes(plan, indices, values)
+
+
+@pytest.mark.parametrize(
+    ("formula", "domain", "bits", "reference"),
+    [
+        ("(x0 - 2.4e9)**2", (2e9, 3e9), 8, lambda a: (a - 2.4e9) ** 2),
+        ("x0/1e12 + 2e6", (0, 1e15), 8, lambda a: a / 1e12 + 2e6),
+        ("(x0 + x1 - 3e8)**2", (1e8, 2e8), 5, lambda a, b: (a + b - 3e8) ** 2),
+        ("sin(x0/1e9 + 1)", (0, 1e11), 24, lambda a: np.sin(a / 1e9 + 1)),
+        ("x0*sum(x)/mean(x)", (1, 2), 3, lambda a, b, c: 3 * a),
+        ("x2*(x0 + x1)/(-x0 - x1)", (1, 2), 3, lambda a, b, c: -c),
+        ("x2**sqrt((2*x0 + 2*x1)/(x0 + x1))", (1, 2), 3, lambda a, b, c: c ** np.sqrt(2)),
+        ("x2 + max(x0, (x0 + x1)/(2*x0 + 2*x1))", (0.1, 1), 3, lambda a, b, c: c + a.clip(0.5)),
+        ("1/(1 + exp(-100*(x0 + x1)))", (-5, 5), 5, lambda a, b: expit(100 * (a + b))),
+        ("sqrt(1 - x0**2)", (-1, 1), 24, lambda a: np.sqrt((1 - a) * (1 + a))),
+        ("sin(pi*x0)", (0, 256), 8, np.zeros_like),
+        ("(x0 + 1)**2 - x0**2 - 2*x0", (0, 100.1), 8, np.ones_like),
+    ],
+)
+def test_large_constants_and_terms_that_cancel(formula, domain, bits, reference):
+    problem = Problem.create(formula, bits=bits, domain=domain)
+    indices = whole_grid(problem) if bits <= 8 else points_at_every_scale(problem)
+    assert_computes(plan_oracle(problem), indices, reference(*grid_points(problem, indices).T))
+
+
+@pytest.mark.parametrize(
+    ("formula", "domain", "cause"),
+    [
+        ("x0**3 - 3e5*x0**2 + 3e10*x0 - 1e15", "1e5:100001", "terms cancel"),
+        ("(1 - cos(x0))/x0**2", "1e-8:1e-6", "terms cancel"),
+        ("exp(-x0**2)", "26:30", "The limit is"),
+        ("x0*x1*exp(-x0)", "700:800", "The limit is"),
+        ("x0**x1", "0:2,1:3", "must exceed 0"),
+        ("1/(x0 + x1)", "-2:3", "pole"),
+    ],
+)
+def test_what_float64_cannot_vouch_for_is_refused(formula, domain, cause):
+    with pytest.raises(InputError, match=cause):
+        plan_oracle(Problem.create(formula, bits=5, domain=domain))
 
 
 def test_a_spike_between_sample_points_is_not_missed():
@@ -214,8 +260,3 @@ def test_cost_grows_about_linearly_with_dimension(name):
 def test_bad_requests(options, cause):
     with pytest.raises(InputError, match=cause):
         plan_oracle(Problem.create("rastrigin", 1, 32), **options)
-
-
-def test_a_pole_between_the_grid_points_of_two_coordinates_is_refused():
-    with pytest.raises(InputError, match="Cannot bound"):
-        plan_oracle(Problem.create("1/(x0 + x1)", bits=2, domain="-2:3"))

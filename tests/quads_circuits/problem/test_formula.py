@@ -48,6 +48,7 @@ def test_meaning(formula, expected):
         ("Sin (x0) + np.cos( X[ 1 ] ) + math.exp(x_2)", "sin(x0) + cos(x1) + exp(x2)"),
         ("\u00a0ln(x0)\n+ numpy.arctan(x1)\t", "log(x0) + atan(x1)"),
         ("x₀² − 10cos(2πx₀)", "x0**2 - 10*cos(2*pi*x0)"),
+        ("sum(xᵢ² + x_i)", "sum(x**2 + x)"),
         ("√(x0)·x1⁻¹", "sqrt(x0)/x1"),
     ],
 )
@@ -71,6 +72,9 @@ def test_default_dimension(formula, dim):
         ("x0 x1", 4, "an operator"),
         ("1/2x0", 4, "an operator"),
         ("x0 + sinn(x1)", 6, "Did you mean 'sin'"),
+        ("sin x0", 5, "'(' after sin"),
+        ("cosh(x0)", 1, "Write it with"),
+        ("x0/(sin(1)**2 + cos(1)**2 - 1)", 1, "undefined at 0"),
         ("x0 $ 1", 4, "'$'"),
         ("__import__('os')", 1, "'_'"),
         ("max(x0)", 7, "two arguments"),
