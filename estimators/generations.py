@@ -18,6 +18,8 @@ from simulate.samplers.compiled import CompiledProblem
 
 PARTS = ("oracle", "preparation", "reflection")
 
+_T_PER_ROTATION = rotation_t_count(SYNTHESIS_PRECISION)
+
 
 class Bill(NamedTuple):
     """The counts of one generation's circuits, and the iterates of each of its shots."""
@@ -70,6 +72,8 @@ class Ledger:
         gaussian = circuits.gaussian_plan
         preparation = _planned(gaussian) if gaussian else Workload.of(circuits.preparation)
         gradient = Workload.of(bloq) if (bloq := circuits.phase_gradient) else Workload()
+        # Its rotations are side by side, one on each qubit.
+        gradient = evolve(gradient, t_depth=min(gradient.t_depth, _T_PER_ROTATION))
         # The gradient's qubits sit idle beside the oracle and the reflection.
         width = Workload(qubits=max(oracle.qubits, reflection.qubits) + gradient.qubits)
         iterate = width + oracle + preparation * 2 + reflection
@@ -84,10 +88,11 @@ class Ledger:
 
 
 def matches_gates(bill: Bill, circuits: Circuits) -> bool:
-    """Whether the gates of a shot have the bill's counts, and no greater depth."""
+    """Whether the gates of a shot have the bill's counts, and no greater Toffoli depth."""
     gates, billed = Workload.of(circuits.standalone("search", 1)), bill.shot(1)
     deep_enough = billed.toffoli_depth >= gates.toffoli_depth
-    return deep_enough and evolve(gates, toffoli_depth=billed.toffoli_depth) == billed
+    depths = {"toffoli_depth": billed.toffoli_depth, "t_depth": billed.t_depth}
+    return deep_enough and evolve(gates, **depths) == billed
 
 
 def _planned(plan: GaussianPlan) -> Workload:
@@ -103,6 +108,7 @@ def _planned(plan: GaussianPlan) -> Workload:
         qubits=plan.qubits,
         toffoli=plan.toffoli,
         toffoli_depth=plan.toffoli,
-        t_gates=plan.rotation_count * rotation_t_count(SYNTHESIS_PRECISION),
+        t_gates=plan.rotation_count * _T_PER_ROTATION,
+        t_depth=plan.rotation_count * _T_PER_ROTATION,
         measurements=plan.toffoli - surplus,
     )

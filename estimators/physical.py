@@ -55,7 +55,7 @@ class Design:
         return (
             self.factory.cycles.of(work) / self.factories * cycle,
             BY_NAME[self.hardware.model].steps.of(work) * self.distance * cycle,
-            work.toffoli_depth * self.hardware.reaction_time,
+            (work.toffoli_depth + work.t_depth) * self.hardware.reaction_time,
         )
 
     def price(self, work: Workload) -> tuple[float, float]:

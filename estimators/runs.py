@@ -125,7 +125,9 @@ class RunCost:
             "seconds": self._time([part]),
         }
         share = sum(work.toffoli for work in works) / (spent or 1)
-        return {**_with_intervals(figures), "share": share}
+        t_spent = sum(work.t_count for work in self.trial_totals)
+        t_share = sum(work.t_count for work in works) / (t_spent or 1)
+        return {**_with_intervals(figures), "share": share, "t_share": t_share}
 
     def _time(self, parts: Sequence[str]) -> Estimate:
         if not self.physical.design:

@@ -126,7 +126,7 @@ def _point(
     circuits: Circuits, hardware: Hardware | None, frontier: bool, formulas: bool
 ) -> dict[str, Any]:
     # These load Qualtran, which bad input should not wait for.
-    from estimators import logical, physical, symbolic
+    from estimators import logical, physical
 
     record = logical.estimate(circuits).to_dict()
     record["physical"] = physical.physical_cost(circuits.iterate, hardware).to_dict()
@@ -134,7 +134,9 @@ def _point(
         costs = logical.frontier(circuits).items()
         record["frontier"] = [{"schedule": name, **asdict(counts)} for name, counts in costs]
     if formulas:
-        record["formulas"] = symbolic.cost_formulas(circuits).to_dict()
+        from estimators.symbolic import cost_formulas
+
+        record["formulas"] = cost_formulas(circuits).to_dict()
     return record
 
 

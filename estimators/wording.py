@@ -55,6 +55,10 @@ def percent(share: float) -> str:
     return f"{number(100 * share, 2 if share < 0.99 else 4)} %"
 
 
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def listing(words: Sequence[str]) -> str:
     """a, b and c."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

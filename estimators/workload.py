@@ -6,7 +6,7 @@ import operator
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, SupportsIndex
 
-from attrs import astuple, field, frozen
+from attrs import asdict, field, frozen
 
 from quads_circuits.errors import InputError
 
@@ -32,11 +32,13 @@ class Workload:
     toffoli_depth: int = field(default=0, converter=_exact)
     t_gates: int = field(default=0, converter=_exact)
     """T gates outside the Toffolis: bare ones, and those that rotations are synthesised from."""
+    t_depth: int = field(default=0, converter=_exact)
+    """The most of those on any path, or a bound on it."""
     measurements: int = field(default=0, converter=_exact)
 
     @classmethod
     def of(cls, bloq: WiredBloq) -> Workload:
-        """Count the gates of one of our bloqs."""
+        """Count the gates of one of our bloqs. Its T gates are taken to be in series."""
         from quads_circuits.gates.depth import toffoli_depth
         from quads_circuits.gates.tally import tally
 
@@ -46,22 +48,15 @@ class Workload:
             toffoli=gates.toffoli,
             toffoli_depth=toffoli_depth(bloq).toffolis,
             t_gates=gates.bare_t + gates.synthesis_t,
+            t_depth=gates.bare_t + gates.synthesis_t,
             measurements=gates.measurements,
         )
 
     @classmethod
     def covering(cls, workloads: Iterable[Workload]) -> Workload:
         """The greatest of each count, so that a machine for this one serves them all."""
-        qubits, toffoli, depth, t_gates, measurements = map(
-            max, zip(*map(astuple, workloads), strict=True)
-        )
-        return cls(
-            qubits=qubits,
-            toffoli=toffoli,
-            toffoli_depth=depth,
-            t_gates=t_gates,
-            measurements=measurements,
-        )
+        rows = [asdict(work) for work in workloads]
+        return cls(**{name: max(row[name] for row in rows) for name in rows[0]})
 
     @property
     def t_count(self) -> int:
@@ -75,6 +70,7 @@ class Workload:
             toffoli=self.toffoli + later.toffoli,
             toffoli_depth=self.toffoli_depth + later.toffoli_depth,
             t_gates=self.t_gates + later.t_gates,
+            t_depth=self.t_depth + later.t_depth,
             measurements=self.measurements + later.measurements,
         )
 
@@ -85,5 +81,6 @@ class Workload:
             toffoli=self.toffoli * count,
             toffoli_depth=self.toffoli_depth * count,
             t_gates=self.t_gates * count,
+            t_depth=self.t_depth * count,
             measurements=self.measurements * count,
         )

@@ -7,10 +7,12 @@ from collections.abc import Callable
 
 from estimators.campaign import NAMES
 from estimators.report.document import Ranged, Record, Table
-from estimators.wording import duration, number, percent, superscript
+from estimators.wording import duration, number, percent, plural, superscript
 
 # Below the first share the preparation is negligible; above the second it is most of the cost.
 _NEGLIGIBLE, _MOST = 0.05, 0.5
+# With fewer successes than this, a bootstrap interval is too narrow to judge by.
+_LEAST_SUCCESSES = 5
 
 
 def answer_sentences(report: Record) -> list[str]:
@@ -64,8 +66,8 @@ def _cost(report: Record) -> str:
     if math.isinf(run["toffoli"]):
         each = number(run["totals"]["toffoli"] / settings["trials"])
         return (
-            f"QuADS did not find the global optimum in {settings['trials']:,} trials of {each} "
-            "Toffolis on average, so its expected cost is unbounded."
+            f"QuADS did not find the global optimum in {plural(settings['trials'], 'trial')} "
+            f"of {each} Toffolis on average, so its expected cost is unbounded."
         )
     logical = (
         f"QuADS finds the global optimum for an expected {number(run['toffoli'])} Toffolis "
@@ -80,17 +82,16 @@ def _cost(report: Record) -> str:
 
 
 def _preparation(run: Record) -> str:
-    share = run["preparation_share"]
-    verdict = (
-        "is negligible"
-        if share < _NEGLIGIBLE
-        else "is not negligible"
-        if share <= _MOST
-        else "is the largest cost"
-    )
+    ours, oracle = (run["parts"][part] for part in ("preparation", "oracle"))
+    # By T gates, since rotations take no Toffolis.
+    if ours["t_share"] < _NEGLIGIBLE:
+        verdict = "is negligible"
+    else:
+        verdict = "is the largest cost" if ours["t_share"] > _MOST else "is not negligible"
     return (
-        f"The state preparation {verdict}: it takes {percent(share)} of the Toffolis, against "
-        f"{percent(run['parts']['oracle']['share'])} for the oracle."
+        f"The state preparation {verdict}: it takes {percent(ours['share'])} of the Toffolis and "
+        f"{percent(ours['t_share'])} of the T gates. The oracle takes {percent(oracle['share'])} "
+        f"and {percent(oracle['t_share'])}."
     )
 
 
@@ -98,13 +99,18 @@ def _against_gas(report: Record) -> str:
     quads, gas = report["run"], report["gas"]
     if unbounded := _unbounded(quads, gas, "GAS"):
         return unbounded
-    if not (quads["toffoli"] and gas["toffoli"]):
-        return "A method needs no Toffolis at all here, so there is no ratio to give."
+    if not gas["toffoli"]:
+        return "GAS needs no Toffolis at all here."
+    direct = report["settings"]["circuit"]["rotations"] == "direct"
+    key, unit = (
+        ("t_count", "T gates, which count the rotations") if direct else ("toffoli", "Toffolis")
+    )
     calls = quads["optimization"]["o_total"] / gas["optimization"]["o_total"]
-    verdict = _verdict(quads["intervals"]["toffoli"], gas["intervals"]["toffoli"], "GAS")
+    toffolis, t_gates = (number(quads[key] / gas[key], 2) for key in ("toffoli", "t_count"))
     return (
-        f"In Toffolis, {verdict}. QuADS makes {number(calls, 2)} times as many oracle calls, "
-        f"and spends {number(quads['toffoli'] / gas['toffoli'], 2)} times as many Toffolis."
+        f"In {unit}, {_verdict(quads, gas, key, 'GAS')}. QuADS makes {number(calls, 2)} times as "
+        f"many oracle calls, and spends {toffolis} times the Toffolis and {t_gates} times the T "
+        "gates."
     )
 
 
@@ -119,7 +125,7 @@ def _against_cmaes(report: Record) -> str:
     )
     if not quads["physical"]["feasible"]:
         return f"{classical}."
-    verdict = _verdict(quads["intervals"]["seconds"], cmaes["intervals"]["seconds"], "CMA-ES")
+    verdict = _verdict(quads, cmaes, "seconds", "CMA-ES")
     return (
         f"On the clock, {verdict}. {classical}, and QuADS takes "
         f"{number(quads['seconds'] / cmaes['seconds'], 2)} times as long. They would tie if an "
@@ -131,15 +137,18 @@ def _unbounded(quads: Record, rival: Record, name: str) -> str | None:
     ours, theirs = (each["optimization"] for each in (quads, rival))
     if not theirs["p_global"]:
         return (
-            f"{name} found the optimum in none of its {theirs['trials']:,} trials, so its cost is "
-            "unbounded on this evidence."
+            f"{name} did not find the optimum in {plural(theirs['trials'], 'trial')}, so its cost "
+            "is unbounded on this evidence."
         )
     if not ours["p_global"]:
         return f"{name} found it in {percent(theirs['p_global'])} of its trials."
     return None
 
 
-def _verdict(ours: tuple[float, float], theirs: tuple[float, float], name: str) -> str:
+def _verdict(quads: Record, rival: Record, key: str, name: str) -> str:
+    if min(each["optimization"]["outcomes"]["found"] for each in (quads, rival)) < _LEAST_SUCCESSES:
+        return f"too few trials succeeded to rank QuADS and {name}"
+    ours, theirs = (each["intervals"][key] for each in (quads, rival))
     if ours[1] < theirs[0]:
         return f"QuADS beats {name}"
     if ours[0] > theirs[1]:

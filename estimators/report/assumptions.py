@@ -152,10 +152,10 @@ def _of_machines(report: Record) -> dict[str, str]:
             f"is that of the fewest qubit-seconds{fixed}."
         ),
         "Time": (
-            "A shot is never shorter than its Toffoli depth times the reaction time. That depth "
-            "is an upper bound, with the parts, and a preparation's Toffolis, in series. Clifford "
-            "gates take no time of their own. Nor do reset, read-out, the classical check, or "
-            "compiling each generation's circuits."
+            "A shot is never shorter than its Toffoli depth, plus its T depth, times the reaction "
+            "time. That depth is an upper bound, with the parts, and a preparation's Toffolis, in "
+            "series. Clifford gates take no time of their own. Nor do reset, read-out, the "
+            "classical check, or compiling each generation's circuits."
         ),
         "Failed shots": (
             "A shot that fails with probability q is charged 1/(1 − q) times its time. The gate "

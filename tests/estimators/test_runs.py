@@ -62,9 +62,10 @@ def test_a_run_costs_what_its_exported_shots_add_up_to(tmp_path, method, options
     assert (record["preparation_share"] == 0) == (method == "gas")
 
 
-@pytest.mark.parametrize("options", [{"infidelity": 1e-6}, {"minimize": "qubits"}])
+@pytest.mark.parametrize("options", [{"infidelity": 1e-5}, {"minimize": "qubits"}])
 def test_every_bill_is_that_of_the_gates(options):
-    result = play(trials=1, **options)
+    few = {"max_generations": 6}
+    result = optimize("rastrigin", bits=5, trials=1, state="circuit", parameters=few, **options)
     ledger, (trial,) = Ledger(result), result.trials
     for generation, bill in zip(trial.generations, ledger.bills(trial), strict=True):
         circuits = ledger.circuits(generation)

@@ -101,8 +101,20 @@ def test_the_sweeps(monkeypatch):
     assert data["break_even"]["against_cmaes"]["verdict"] == "measured"
     assert data["command"].endswith("--break-even=1,2 --trade -o report.html")
     text = Page(report.to_html()).text
-    for expected in ("On the clock, QuADS beats CMA-ES", "Precision trade", "is ahead from D = 1"):
+    for expected in ("too few trials succeeded to rank", "Precision trade", "is ahead from D = 1"):
         assert expected in text
+
+
+def test_direct_rotations_are_judged_by_their_t_gates():
+    report = build_report(
+        Problem.create("wavy", 1, 4), trials=6, rotations="direct", evaluation_time=100
+    )
+    _, preparation, gas, cmaes = report.summary()[0]
+    assert preparation.startswith("The state preparation is the largest cost")
+    assert gas.startswith("In T gates, which count the rotations, QuADS loses to GAS")
+    assert cmaes.startswith("On the clock, QuADS beats CMA-ES")
+    longest = report.to_dict()["run"]["physical"]
+    assert longest["seconds"] >= longest["workload"]["t_gates"] * 1e-5
 
 
 def test_a_formula_without_an_optimum_on_hardware_without_a_design():
