@@ -145,26 +145,14 @@ class _Writer:
         return (1 if operation.keep else 2) * self._ands(operation, of_coordinate, within)
 
     def table(self, shape: TableShape, of_coordinate: bool, what: str) -> Expr:
-        bits = max(shape.entries - 1, 1).bit_length()
-        # A fold leaves one entry more than a power of two, and that entry is free.
-        whole = next(
-            (
-                n
-                for n in (bits, bits - 1)
-                if shape.entries - 2**n in (0, 1)
-                and n >= max(shape.low_bits, shape.undoing.low_bits)
-            ),
-            None,
-        )
-        address = (
-            None if whole is None else self._bits(whole, of_coordinate, f"the address of {what}")
-        )
-        products, pairs = self._decoding(shape, address, what)
-        word = self.width("w", shape.word_bits, f"bits of an entry of {what}") if pairs else 0
-        undoing = (
-            0 if shape.keep else self._decoding(shape.undoing, address, f"the undoing of {what}")[0]
-        )
-        return products + word * pairs + undoing
+        bits = _whole_address(shape)
+        address = None if bits is None else self._bits(bits, of_coordinate, what)
+        total, pairs = self._decoding(shape, address, what)
+        if pairs:
+            total += pairs * self.width("w", shape.word_bits, f"bits of an entry of {what}")
+        if not shape.keep:
+            total += self._decoding(shape.undoing, address, f"the undoing of {what}")[0]
+        return total
 
     def _decoding(self, shape: TableShape, address: Expr | None, what: str) -> tuple[Expr, Expr]:
         """The ANDs that form the products of address bits, and the pairs of rows."""
@@ -212,10 +200,17 @@ class _Writer:
         """A width that comes from a coordinate is written as τ less what was dropped."""
         dropped = self.values[_TAU] - bits
         if not of_coordinate or dropped < 0:
-            return self.width("n", bits, f"bits of {what}")
+            return self.width("n", bits, f"bits that go into {what}")
         if dropped <= 1:
             return _TAU - dropped
         return _TAU - self.width("c", dropped, f"bits of a coordinate left out of {what}")
+
+
+def _whole_address(shape: TableShape) -> int | None:
+    """n, if the table has 2^n entries. A fold leaves one entry more, and that one is free."""
+    bits = shape.entries.bit_length() - 1
+    whole = shape.entries - 2**bits <= 1 and bits >= max(shape.low_bits, shape.undoing.low_bits)
+    return bits if whole else None
 
 
 def _comparator(writer: _Writer, circuits: Circuits) -> Expr:
