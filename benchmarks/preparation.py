@@ -51,7 +51,7 @@ def default_gaussians():
 def gaussians_of_real_runs():
     figures = []
     for name in FUNCTIONS:
-        for trial in optimize(name, dim=3, trials=2).trials:
+        for trial in optimize(name, dim=3, trials=1).trials:
             for generation in trial.generations:
                 gaussian = Gaussian(generation.mean, generation.covariance)
                 plan, seconds = timed(partial(plan_gaussian, gaussian, 8))

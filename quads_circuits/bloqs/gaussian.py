@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import itertools
 
-import numpy as np
 from attrs import frozen
 
 from quads_circuits.bloqs.adders import Add, AddConstant
 from quads_circuits.bloqs.grover import state_ports
-from quads_circuits.bloqs.lookup import Lookup, add_row, moebius
+from quads_circuits.bloqs.lookup import Lookup
 from quads_circuits.bloqs.netlist import Qubits, Registers, Step
-from quads_circuits.bloqs.rotation import GradientRotation, MultiplexedRotation
+from quads_circuits.bloqs.rotation import GradientRotation, LoadAngle, MultiplexedRotation
 from quads_circuits.bloqs.wiring import WiredBloq, Wiring
 from quads_circuits.planning.gaussian import GaussianPlan
 from quads_circuits.planning.gaussian.factor import Factor
@@ -128,8 +127,8 @@ class AddMultiples(WiredBloq):
 class Bell(WiredBloq):
     """|variant⟩|0⟩ → |variant⟩|a one-dimensional Gaussian⟩, turned bit by bit from the top.
 
-    Each bit of an angle is a parity of products of the address bits. A turn's address extends that
-    of the turn before, so the products are formed once for all, and are measured away at the end.
+    Angles are read from the products of the address bits. A turn's address extends that of the
+    turn before, so the products are formed once for all, and are measured away at the end.
     """
 
     tree: Tree
@@ -178,15 +177,12 @@ class Bell(WiredBloq):
         self, w: Wiring, turn: Turn, precision: int, known: Qubits, products: Qubits
     ) -> list[int]:
         """New qubits that hold the turn's angle. `known` is its address, top bit first."""
-        words = np.rint(np.array(turn.angles) * 2**precision).astype(np.int64)
+        words = tuple(round(angle * 2**precision) for angle in turn.angles)
         if len(known) > self.tree.shared_bits:
-            shape = self.tree.lookup(len(known), precision)
-            table = Table((tuple(words.tolist()),), (precision + 1,), shape)
+            table = Table((words,), (precision + 1,), self.tree.lookup(len(known), precision))
             return w.call(Lookup(table), address=known[::-1])["word"]
-        top_bit_lowest = words.reshape([2] * len(known)).transpose().ravel()
         angle = w.allocate(precision + 1)
-        for place, qubit in enumerate(angle):
-            add_row(w, moebius((top_bit_lowest >> place & 1).astype(np.uint8)), products, qubit)
+        w.call(LoadAngle(words, len(angle)), products=products[: len(words) - 1], target=angle)
         return angle
 
     def __str__(self) -> str:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
 from attrs import frozen
 
 from quads_circuits.bloqs.adders import majority
+from quads_circuits.bloqs.lookup import add_row, moebius
 from quads_circuits.bloqs.netlist import Op, Qubits
 from quads_circuits.bloqs.wiring import WiredBloq, Wiring
 from quads_circuits.planning.gaussian.tree import Turn
@@ -36,6 +38,33 @@ class PhaseGradient(WiredBloq):
 
     def __str__(self) -> str:
         return "phase gradient"
+
+
+@frozen(cache_hash=True)
+class LoadAngle(WiredBloq):
+    """|products of a's bits⟩|t⟩ → |the same⟩|t ⊕ words[a]⟩, by CNOTs alone.
+
+    Product m − 1 is of those bits of a that m selects, with m's lowest bit for a's highest.
+    """
+
+    words: tuple[int, ...]
+    bits: int
+
+    @property
+    def ports(self) -> dict[str, int]:
+        return {"products": len(self.words) - 1, "target": self.bits}
+
+    def wire(self, w: Wiring, products: Qubits, target: Qubits) -> None:
+        words = np.reshape(self.words, [2] * len(products).bit_length()).transpose().ravel()
+        planes = (words >> np.arange(self.bits)[:, None] & 1).astype(np.uint8)
+        for terms, qubit in zip(moebius(planes), target, strict=True):
+            add_row(w, terms, products, qubit)
+
+    def adjoint(self) -> WiredBloq:
+        return self
+
+    def __str__(self) -> str:
+        return "angle"
 
 
 @frozen

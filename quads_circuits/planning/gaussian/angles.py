@@ -47,6 +47,17 @@ class Tariff:
         """Of turning one more bit, at the window's fine end."""
         return 3 * ROTATION_TOFFOLIS if self.direct else self.precision
 
+    @property
+    def usual_address_bits(self) -> int:
+        """About how many bits of a window eight widths long are worth reading for an angle."""
+        return round(math.log2(4 / self.price) / 5)
+
+    @property
+    def doubling_cost(self) -> float:
+        """Of a window twice as long: one more turn, and one more bit in the addresses."""
+        bits = self.usual_address_bits
+        return self.turn_cost + self.address_cost(bits + 1) - self.address_cost(bits)
+
     def address_cost(self, bits: int) -> float:
         """Of telling that many addresses apart."""
         if self.direct:

@@ -23,8 +23,8 @@ from quads_circuits.planning.gaussian.window import Profile
 _MAX_VARIANT_BITS = 11
 # A slope may carry a coordinate at most 2^8 boxes away.
 _MAX_OVERSHOOT_BITS = 8
-# What each tail may lose, in Toffolis: about half the cost of doubling the window.
-_TAIL_TOFFOLIS = 5
+# What each tail may lose, as a share of the cost of doubling the window.
+_TAIL_SHARE = 0.75
 
 
 class Designer:
@@ -63,14 +63,16 @@ class _Coordinate:
         self.centres = target.centres(self.index, probe.points)
         residuals = probe.points[self.index] - self.centres
         self.bias = probe.mean(residuals)
-        self.sensitivity = max(probe.mean(residuals**2) / (4 * self.width**4), 1e-200)
+        # A state on one point has no residual, yet is lost if it is misplaced by its width.
+        variance = max(probe.mean(residuals**2), min(self.width, 0.5) ** 2)
+        self.sensitivity = variance / (4 * self.width**4)
 
     def factor(self, tariff: Tariff, reaches: Reaches) -> Factor:
         probe, shear = self.probe, self._shear(tariff, reaches)
         zeros = np.zeros_like(probe.points[0])
         shifts, variants = (each + zeros for each in shear(list(probe.points)))
         extremes = shear.extremes(probe.points[:, probe.likeliest], reaches)
-        tails = -float(ndtri(min(_TAIL_TOFFOLIS * tariff.price, 0.05)))
+        tails = -float(ndtri(min(_TAIL_SHARE * tariff.doubling_cost * tariff.price, 0.05)))
         centre = probe.mean(self.centres - shifts + shear.phases[variants])
         profile = Profile(centre, self.width, shear, self._cut(shifts, extremes, tails))
 
@@ -130,11 +132,12 @@ class _Coordinate:
                     break
                 terms.append(Term(self.sources[n], power, 1 if rest > 0 else -1))
                 rest = left
-            slopes[:n] += rest * self.regressions[n, :n]
+            if rest:
+                slopes[:n] += rest * self.regressions[n, :n]
         return terms
 
     def _variant_bits(self, most: int, tariff: Tariff) -> int:
-        window_bits = min(max(round(math.log2(4 * self.width)), 0), 4)
+        window_bits = min(max(round(math.log2(4 * self.width)), 0), tariff.usual_address_bits)
 
         def cost(bits: int) -> float:
             rounding = self.sensitivity * (4.0**-bits - 4.0**-most) / 12

@@ -35,7 +35,7 @@ def assess(plan: GaussianPlan) -> Fidelity:
         return Fidelity(max(1 - fidelity, 0.0), min(in_box, 1.0), "exact")
     count = max(min(_MAX_DRAWS, _MAX_DRAWN_NUMBERS // plan.dim), 4096)
     probe = Probe(target.draw(count))
-    infidelity, error = probe.infidelity(plan.amplitudes(*probe.points))
+    infidelity, error = probe.infidelity(plan.log_probabilities(*probe.points))
     method = f"sampled at {count:,} points: infidelity ± {error:.1e}"
     if in_box is None:
         in_box = float(plan.sample(count, np.random.default_rng(0))[1].mean())

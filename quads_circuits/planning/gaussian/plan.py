@@ -109,6 +109,13 @@ class GaussianPlan:
         """The squared amplitudes. Over the box they sum to `in_box_probability`."""
         return self.amplitudes(*indices) ** 2
 
+    def log_probabilities(self, *indices: ArrayLike) -> Floats:
+        """Their logarithms, which do not underflow on grids of thousands of bits."""
+        columns = self._columns(indices, self.dim)
+        with np.errstate(divide="ignore"):
+            logs = sum(np.log(factor.amplitudes(columns)) for factor in self.factors)
+        return np.reshape(2 * logs, np.broadcast_shapes(*map(np.shape, indices)))
+
     def grid_amplitudes(self) -> Floats:
         """The amplitudes of the whole box, indexed [k₀, k₁, …]."""
         if 1 << self.dim * self.bits > MAX_SUMMED:

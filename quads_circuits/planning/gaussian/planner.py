@@ -24,6 +24,8 @@ ROTATION_METHODS = ("gradient", "direct")
 # A sampled infidelity must be this many standard errors below the request.
 _MARGIN = 3
 _USUAL_TRIALS, _MOST_TRIALS = 3, 8
+# With so many coordinates, roundings average out and another trial would gain little.
+_LARGE_DIM = 32
 # The Toffolis of a typical oracle and reflection, for each of an iterate's two preparations.
 _REST_OF_ITERATE = 200
 
@@ -83,22 +85,23 @@ def _search(
     """Infidelity is roughly proportional to the price, which guides each next attempt."""
     trials: list[_Trial] = []
     met, missed = 0.0, math.inf
-    while len(trials) < (_USUAL_TRIALS if met else _MOST_TRIALS):
+    usual = _USUAL_TRIALS if request.dim < _LARGE_DIM else 1
+    while len(trials) < (usual if met else _MOST_TRIALS):
         trials.append(trial := _try(evolve(request, factors=maker.factors(tariff)), probe))
         met, missed = (tariff.price, missed) if trial.excess <= 1 else (met, tariff.price)
         stuck = len(trials) >= 3 and trial.excess > max(0.9 * trials[-3].excess, 10)
         if 0.8 < trial.excess <= 1 or (met and trial.cost < 1) or stuck:
             break
-        step = min(max(0.85 / max(trial.excess, 1e-9), 1 / 8), 4 if met else 0.7)
+        step = min(max(0.85 / max(trial.excess, 1e-9), 1 / 8), 4 if met else 0.7 / len(trials))
         bracketed = met and missed < math.inf
         tariff = evolve(tariff, price=math.sqrt(met * missed) if bracketed else tariff.price * step)
     return trials
 
 
 def _try(plan: GaussianPlan, probe: Probe) -> _Trial:
-    amplitudes = plan.amplitudes(*probe.points)
-    reached, error = probe.infidelity(amplitudes)
-    in_box = max(float(amplitudes @ amplitudes), 1e-12) if probe.exact else 1.0
+    logs = plan.log_probabilities(*probe.points)
+    reached, error = probe.infidelity(logs)
+    in_box = max(float(np.exp(logs).sum()), 1e-12) if probe.exact else 1.0
     toffolis = plan.toffoli + ROTATION_TOFFOLIS * plan.rotation_count
     cost = (toffolis + _REST_OF_ITERATE) / math.sqrt(in_box) - _REST_OF_ITERATE
     return _Trial(plan, (reached + _MARGIN * error) / plan.infidelity_asked, cost)

@@ -23,10 +23,8 @@ class Probe:
     def __init__(self, points: Points) -> None:
         self.points = np.array(points.columns)
         self.exact = points.log_shares is None
-        log_scales = 0.0 if points.log_shares is None else points.log_shares / 2
-        self._scales = np.exp(log_scales - np.max(log_scales))
-        logs = points.log_amplitudes + log_scales
-        self._target = _unit(np.exp(logs - logs.max()))
+        self._log_shares = 0.0 if points.log_shares is None else points.log_shares
+        self._target = self._unit_vector(2 * points.log_amplitudes)
         self.weights = self._target**2
 
     @classmethod
@@ -56,18 +54,18 @@ class Probe:
         scaled = (points - (points @ self.weights)[:, None]) * self._target
         return scaled @ scaled.T
 
-    def infidelity(self, amplitudes: Floats) -> tuple[float, float]:
-        """Of the state with these amplitudes on the points, and its standard error."""
-        if not (scaled := amplitudes * self._scales).any():
+    def infidelity(self, log_probabilities: Floats) -> tuple[float, float]:
+        """Of the state that has these on the points, and its standard error."""
+        if log_probabilities.max() == -math.inf:
             return 1.0, 0.0
-        state = _unit(scaled)
+        state = self._unit_vector(log_probabilities)
         misses = (self._target - (state @ self._target) * state) ** 2
         return float(misses.sum()), 0.0 if self.exact else math.sqrt(misses @ misses)
 
-
-def _unit(vector: Floats) -> Floats:
-    vector = vector / vector.max()
-    return vector / math.sqrt(vector @ vector)
+    def _unit_vector(self, log_probabilities: Floats) -> Floats:
+        logs = (log_probabilities + self._log_shares) / 2
+        vector = np.exp(logs - logs.max())
+        return vector / math.sqrt(vector @ vector)
 
 
 def _joined(blocks: Iterable[Points]) -> Points:

@@ -23,6 +23,7 @@ HARD = {
     ),
     "below a step": correlated([0.47, 0.6], 0.3 / 256, 0.5),
     "far below a step": correlated([0.47, 0.6], 1e-9, 0.5),
+    "on a point": correlated([0.5, 0.6], [0.15 / 256, 0.1], 0),
     "between two points": correlated([100.5 / 256, 0.6], [1e-5, 0.1], 0),
     "only the last below a step": correlated([0.47, 0.6], [0.1, 0.1 / 256], 0.6),
 }
@@ -91,6 +92,15 @@ def test_narrow_gaussians_on_the_finest_grid(width):
         scaled = (points[in_box] / 2**40 - plan.gaussian.mean) / width
         assert np.allclose(scaled.mean(axis=0), 0, atol=0.05)
         assert np.allclose(np.cov(scaled.T), [[1, -0.8], [-0.8, 1]], atol=0.06)
+
+
+def test_a_grid_so_large_that_amplitudes_underflow():
+    plan = plan_gaussian(Gaussian.create(64, mean=0.5, sigma=0.1), 40)
+    centre = [2**39] * 64
+    assert plan.amplitudes(*centre) == 0
+    peak = -64 * np.log(np.sqrt(2 * np.pi) * 0.1 * 2**40)
+    assert plan.log_probabilities(*centre) == pytest.approx(peak, abs=1)
+    assert 0 < plan.infidelity <= 1e-3
 
 
 def test_what_cannot_be_met_is_reported():
