@@ -125,10 +125,10 @@ class GaussianPlan:
             )
         return self.amplitudes(*np.ix_(*[np.arange(1 << self.bits)] * self.dim))
 
-    def support(self) -> tuple[Ints, Floats]:
+    def support(self) -> tuple[Ints, NDArray[np.float64]]:
         """The points[coordinate, n] of the box with any amplitude, and their probabilities."""
         if found := support(self.factors, self.dim):
-            return found
+            return found[0], np.asarray(found[1], np.float64)
         raise InputError("The state has too many points to list. Use `sample`, or fewer bits.")
 
     def rows(self, *indices: ArrayLike) -> Rows:
