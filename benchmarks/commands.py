@@ -1,4 +1,7 @@
-"""Wall-clock time and peak memory of whole `quads` processes. Prints a Markdown table."""
+"""Wall-clock time and peak memory of whole `quads` processes. Prints a Markdown table.
+
+With arguments, it runs only those subcommands.
+"""
 
 import os
 import shlex
@@ -10,13 +13,21 @@ from pathlib import Path
 
 from quads_circuits import FUNCTIONS
 
+TINY = "--rotations direct --minimize qubits --rel-tol 0.05 --infidelity 0.02"
 COMMANDS = [
     "--help",
     "estimate rastrigin",
     "estimate {} --dim 10 --bits 32",
     "estimate rastrigin --dim 100 --bits 16",
-    "verify rastrigin",
     "verify {}",
+    "simulate {} --dim 1 --bits 3 --iterations 2 --simulator cirq " + TINY,
+    "simulate rastrigin --dim 2 --bits 2 --iterations 2 --simulator cirq " + TINY,
+    "simulate rastrigin --dim 2 --bits 5 --iterations 3 --infidelity 1e-2",
+    "optimize rastrigin",
+    "optimize rastrigin --state circuit",
+    "optimize rastrigin --dim 6",
+    "report rastrigin -o report.html",
+    "study studies/comparison.toml -o out",
 ]
 
 
@@ -24,6 +35,7 @@ def measure(command: str) -> tuple[float, float]:
     """Seconds and megabytes."""
     words = [Path(sys.executable).with_name("quads"), *shlex.split(command)]
     with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "studies").symlink_to(Path(__file__).resolve().parents[1] / "studies")
         start = time.perf_counter()
         process = subprocess.Popen(words, stdout=subprocess.DEVNULL, cwd=folder)
         _, status, usage = os.wait4(process.pid, 0)
@@ -34,7 +46,7 @@ def measure(command: str) -> tuple[float, float]:
 
 def main() -> None:
     print("| `quads …` | seconds | MB |\n| --- | --- | --- |")
-    for command in COMMANDS:
+    for command in (c for c in COMMANDS if not sys.argv[1:] or c.split()[0] in sys.argv[1:]):
         variants = {command.format(name) for name in FUNCTIONS}
         seconds, megabytes = map(max, zip(*map(measure, variants), strict=True))
         label = f"`{command.format('F')}`" + (", worst of the nine" if len(variants) > 1 else "")

@@ -15,9 +15,12 @@ if TYPE_CHECKING:
     from quads_circuits.export import export_circuit as export_circuit
     from quads_circuits.export import to_cirq as to_cirq
     from quads_circuits.planning.gaussian import GaussianPlan as GaussianPlan
+    from quads_circuits.planning.gaussian import plan_gaussian as plan_gaussian
     from quads_circuits.planning.oracle import OraclePlan as OraclePlan
     from quads_circuits.problem import FUNCTIONS as FUNCTIONS
     from quads_circuits.problem import Problem as Problem
+    from quads_circuits.problem.gaussian import Gaussian as Gaussian
+    from quads_circuits.problem.matrices import read_matrix as read_matrix
 
 _HOMES = {
     "FUNCTIONS": "problem",
@@ -25,6 +28,9 @@ _HOMES = {
     "compile_circuits": "circuits",
     "Circuits": "circuits",
     "OraclePlan": "planning.oracle",
+    "Gaussian": "problem.gaussian",
+    "read_matrix": "problem.matrices",
+    "plan_gaussian": "planning.gaussian",
     "GaussianPlan": "planning.gaussian",
     "draw": "drawing",
     "call_tree": "drawing",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quads_circuits.bloqs.netlist import TOFFOLIS, Gate, Op
-from quads_circuits.bloqs.wiring import WiredBloq
+from quads_circuits.bloqs.wiring import Inverse, WiredBloq
 from quads_circuits.gates.gate_list import UNUSED, GateList
 from quads_circuits.gates.lowering import lower
 from quads_circuits.gates.tally import tally
@@ -32,8 +32,13 @@ def toffoli_depth(bloq: WiredBloq) -> Depth:
         return Depth(_exact_depth(lower(bloq)), exact=True)
     netlist = bloq.netlist
     own = sum(isinstance(step, Gate) and step.op in TOFFOLIS for step in netlist.steps)
-    parts = sum(times * toffoli_depth(part).toffolis for part, times in netlist.callees.items())
+    parts = sum(times * _bound(part) for part, times in netlist.callees.items())
     return Depth(own + parts, exact=False)
+
+
+def _bound(part: WiredBloq) -> int:
+    """An inverse is taken gate by gate: its Toffolis are few, or nearly all in series anyway."""
+    return tally(part).toffoli if isinstance(part, Inverse) else toffoli_depth(part).toffolis
 
 
 def _exact_depth(gates: GateList) -> int:
