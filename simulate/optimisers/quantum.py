@@ -1,5 +1,6 @@
 """QuADS and GAS. Each asks for points below a threshold and leaves the search to a sampler."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,7 +44,9 @@ class Quads:
         kept, ordered = self._parameters.smoothing, np.sort(values)
         position = self._parameters.quantile * (len(ordered) - 1)
         quantile = float(np.interp(position, np.arange(len(ordered)), ordered))
-        self.threshold = kept * self.threshold + (1 - kept) * quantile
+        # θ only ever nears the quantile. Rounded onto it, it would unmark a whole plateau.
+        above = math.nextafter(quantile, math.inf) if kept else quantile
+        self.threshold = max(kept * self.threshold + (1 - kept) * quantile, above)
 
 
 class Gas:

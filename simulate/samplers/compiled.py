@@ -26,13 +26,14 @@ class CompiledProblem:
         return self._plan(Gaussian(request.mean, request.covariance))
 
     def comparator_threshold(self, threshold: float) -> float:
-        """What to compile, so that a threshold that is f̃ at some point does not mark that point.
+        """What to compile so that the gates mark the points whose f̃, as a float, is below.
 
-        The comparator is exact, and would mark it whenever f̃ was rounded up to a float.
+        The comparator is exact, so near a level it could differ. Half way between two, it cannot.
         """
         axis = self.oracle.axis
-        on_a_level = axis.at(min(self.oracle.bound(threshold) - 1, axis.last)) == threshold
-        return threshold - float(axis.step) / 2 if on_a_level else threshold
+        step = float(axis.step)
+        nearest = float(axis.at(round((threshold - float(axis.offset)) / step)))
+        return nearest + (step if nearest < threshold else -step) / 2
 
     def _plan(self, gaussian: Gaussian) -> GaussianPlan:
         options = self._options

@@ -19,7 +19,6 @@ from simulate.samplers.states import GaussianState, Particles, State, UniformSta
 
 if TYPE_CHECKING:
     from quads_circuits.planning.gaussian import GaussianPlan
-
     from simulate.samplers.compiled import CompiledProblem
 
 # A guided particle costs a pass over every axis. A Gaussian needs hundreds, the uniform state few.
@@ -54,8 +53,7 @@ class MonteCarloSampler(Sampler):
         state = GaussianState(request.mean, request.covariance, self.objective.bits)
         marked = self._marked(state, request.threshold, rng)
         if preparation:
-            with np.errstate(divide="ignore"):
-                prepared = np.log(preparation.probabilities(*marked.indices.T))
+            prepared = preparation.log_probabilities(*marked.indices.T)
             marked = marked.reweighted(prepared - state.log_weights(marked.indices))
             return _search(marked, math.exp(marked.log_mass), marked.error, rng)
         box = _refined(lambda count: state.draw(count, rng), self._p_error / 2, (1, 100))

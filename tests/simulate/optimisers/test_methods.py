@@ -55,6 +55,16 @@ def test_quads_moves_its_threshold_half_way_to_the_quantile():
     assert quads.ask().mean == pytest.approx(weights / weights.sum())
 
 
+def test_the_threshold_never_rounds_onto_a_plateau():
+    quads, rng = (
+        Quads(np.full(2, 0.5), 1.0, Parameters.create("quads", 2)),
+        np.random.default_rng(0),
+    )
+    for _ in range(80):
+        quads.tell(rng.random((2, 2)), np.full(2, 0.3))
+    assert 0.3 < quads.ask().threshold < 0.3 + 1e-15
+
+
 def test_gas_asks_uniformly_below_its_last_value():
     gas = Gas(5.0)
     gas.tell(np.zeros((1, 2)), np.array([2.0]))
