@@ -93,8 +93,8 @@ class _Coordinate:
         """The points that some likely shift brings into the box."""
         mean = self.probe.mean(shifts)
         spread = tails * math.sqrt(self.probe.mean((shifts - mean) ** 2))
-        least = max(extremes[0], math.floor(mean - spread))
-        most = min(extremes[1], math.ceil(mean + spread))
+        likely = math.floor(mean - spread), math.ceil(mean + spread)
+        least, most = (min(max(shift, extremes[0]), extremes[1]) for shift in likely)
         return -most, self.size - 1 - least
 
     def _finest(self, toffolis: float, tariff: Tariff) -> int:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 MAX_SUMMED = 1 << 24
 _MAX_DRAWS, _MAX_DRAWN_NUMBERS = 1 << 17, 1 << 20
+_SURE = 5  # standard errors
 
 
 class Fidelity(NamedTuple):
@@ -29,18 +30,25 @@ def assess(plan: GaussianPlan) -> Fidelity:
     """By sums over every point that has any probability or, if they are too many, by samples."""
     target = Target(plan.gaussian, plan.bits)
     blocks = target.listing(MAX_SUMMED)
-    in_box = _summed_in_box(plan)
+    in_box = summed_in_box(plan)
     if blocks and in_box is not None:
         fidelity = _overlap(plan, blocks) ** 2 / in_box if in_box else 0.0
         return Fidelity(max(1 - fidelity, 0.0), min(in_box, 1.0), "exact")
     count = max(min(_MAX_DRAWS, _MAX_DRAWN_NUMBERS // plan.dim), 4096)
-    probe = Probe(target.draw(count))
-    infidelity, error = probe.infidelity(plan.log_probabilities(*probe.points))
+    drawn = target.draw(count)
+    logs = plan.log_probabilities(*drawn.columns)
+    infidelity, error = Probe(drawn).infidelity(logs)
     method = f"sampled at {count:,} points: infidelity ± {error:.1e}"
+    error = 0.0
     if in_box is None:
         in_box = float(plan.sample(count, np.random.default_rng(0))[1].mean())
         error = max(math.sqrt(in_box * (1 - in_box) / count), 1 / count)
         method += f", in-box probability ± {error:.1e}"
+    # What the draws surely miss of the plan's probability lies where the target has none.
+    masses = np.exp(logs + drawn.log_shares)
+    seen = float(masses.sum() + _SURE * (math.sqrt(masses @ masses) + error))
+    if seen < in_box:
+        infidelity = 1 - (1 - infidelity) * seen / in_box
     return Fidelity(infidelity, min(in_box, 1.0), method)
 
 
@@ -55,7 +63,8 @@ def _overlap(plan: GaussianPlan, blocks: Iterable[Points]) -> float:
     return float(scales @ overlaps / math.sqrt(scales**2 @ norms))
 
 
-def _summed_in_box(plan: GaussianPlan) -> float | None:
+def summed_in_box(plan: GaussianPlan) -> float | None:
+    """The probability that the guard is zero, unless the points are too many to sum over."""
     if not plan.guard_bits:
         return 1.0
     *earlier, last = plan.factors

@@ -16,6 +16,8 @@ from quads_circuits.planning.gaussian.fidelity import MAX_SUMMED, Fidelity, asse
 from quads_circuits.planning.gaussian.target import Floats, Ints
 from quads_circuits.problem.gaussian import Gaussian
 
+LOW_IN_BOX = 0.1
+
 
 class Rows(NamedTuple):
     """Along the last coordinate, P(k) = weights · table[variants, k − starts], or 0 off the table.
@@ -84,7 +86,7 @@ class GaussianPlan:
 
     @cached_property
     def fidelity(self) -> Fidelity:
-        """Worked out on first use, when it also warns if the request was not met."""
+        """Worked out on first use, when it also warns if the state falls short."""
         found = assess(self)
         if found.infidelity > self.infidelity_asked:
             narrowest = min(factor.width for factor in self.factors)
@@ -92,6 +94,14 @@ class GaussianPlan:
                 f"The Gaussian reaches an infidelity of {found.infidelity:.3g}, not the "
                 f"{self.infidelity_asked:g} asked. Its narrowest conditional width is "
                 f"{narrowest:.3g} grid steps; more bits or a rounder covariance would help.",
+                QuadsWarning,
+                stacklevel=2,
+            )
+        if found.in_box_probability < LOW_IN_BOX:
+            warnings.warn(
+                f"Only {found.in_box_probability:.2g} of the prepared Gaussian is in the box, so a "
+                f"search needs about {max(found.in_box_probability, 1e-12) ** -0.5:.2g} times the "
+                "iterates. It is thinner than a grid step, or wide and strongly correlated.",
                 QuadsWarning,
                 stacklevel=2,
             )

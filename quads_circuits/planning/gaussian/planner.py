@@ -11,7 +11,8 @@ from attrs import evolve
 from quads_circuits.errors import InputError, check_choice, check_count
 from quads_circuits.planning.gaussian.angles import ROTATION_TOFFOLIS, Tariff
 from quads_circuits.planning.gaussian.design import Designer
-from quads_circuits.planning.gaussian.plan import GaussianPlan
+from quads_circuits.planning.gaussian.fidelity import summed_in_box
+from quads_circuits.planning.gaussian.plan import LOW_IN_BOX, GaussianPlan
 from quads_circuits.planning.gaussian.probe import Probe
 from quads_circuits.planning.gaussian.tabulation import MAX_TABULATED_BITS, Tabulator
 from quads_circuits.planning.gaussian.target import Target
@@ -36,6 +37,7 @@ class _Trial(NamedTuple):
     """A cautious figure for the plan's infidelity, over that asked."""
     cost: float
     """Toffolis, with a charge for the iterates that probability outside the box adds."""
+    in_box: float
 
 
 def plan_gaussian(
@@ -74,7 +76,8 @@ def plan_gaussian(
         if promising and tabulator.bits <= MAX_TABULATED_BITS:
             trials += _search(request, probe, tabulator, tariff)
     best = _best(trials)
-    if warn and best.excess > 1:
+    unsure = not probe.exact and target.widths.min() < 1
+    if warn and (best.excess > 1 or best.in_box < LOW_IN_BOX or unsure):
         _ = best.plan.fidelity
     return best.plan
 
@@ -101,10 +104,15 @@ def _search(
 def _try(plan: GaussianPlan, probe: Probe) -> _Trial:
     logs = plan.log_probabilities(*probe.points)
     reached, error = probe.infidelity(logs)
-    in_box = max(float(np.exp(logs).sum()), 1e-12) if probe.exact else 1.0
+    in_box = 1.0
+    if probe.exact:
+        # The plan may also reach points of the box that the target, and so the probe, does not.
+        on_probe = float(np.exp(logs).sum())
+        in_box = max(summed_in_box(plan) or on_probe, 1e-12)
+        reached = 1 - (1 - reached) * on_probe / in_box
     toffolis = plan.toffoli + ROTATION_TOFFOLIS * plan.rotation_count
     cost = (toffolis + _REST_OF_ITERATE) / math.sqrt(in_box) - _REST_OF_ITERATE
-    return _Trial(plan, (reached + _MARGIN * error) / plan.infidelity_asked, cost)
+    return _Trial(plan, (reached + _MARGIN * error) / plan.infidelity_asked, cost, in_box)
 
 
 def _best(trials: list[_Trial]) -> _Trial:

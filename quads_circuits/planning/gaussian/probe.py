@@ -45,7 +45,8 @@ class Probe:
         return int(self.weights.argmax())
 
     def mean(self, values: Floats | Ints) -> float:
-        return float(self.weights @ values)
+        # Not by BLAS, whose threads take longer to wake than the sum takes.
+        return float(np.einsum("n,n", self.weights, values))
 
     def covariance(self, coordinates: list[int]) -> Floats:
         """Of the coordinates as the box and the grid leave them."""

@@ -73,6 +73,13 @@ def test_gates_of_a_few_points():
     assert plan.guard_bits == 0
 
 
+@pytest.mark.parametrize("rotations", ["gradient", "direct"])
+def test_gates_of_a_needle(rotations):
+    check_gates(
+        correlated([0.4, 0.5, 0.6], [0.2, 0.1, 0.15], 1 - 3e-6), 5, 1e-2, rotations, "toffoli"
+    )
+
+
 def test_gates_when_a_later_coordinate_goes_first():
     plan = check_gates(correlated([0.47, 0.6], [0.1, 0.1 / 128], 0.6), 7, 1e-3)
     assert [factor.coordinate for factor in plan.factors] == [1, 0]

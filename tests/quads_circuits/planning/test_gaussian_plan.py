@@ -10,8 +10,13 @@ from quads_circuits import InputError, QuadsWarning
 from quads_circuits.planning.gaussian import fidelity, plan_gaussian
 from quads_circuits.problem.gaussian import Gaussian
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Only .* is in the box")
 
+OFF_THE_EDGE = [
+    [0.00259413, -4.50829e-05, -0.010386],
+    [-4.50829e-05, 3.86908e-06, -0.000401103],
+    [-0.010386, -0.000401103, 0.205343],
+]
 HARD = {
     "as wide as the box": correlated([0.3, 0.8], 0.5, 0.4),
     "far wider than the box": correlated([0.3, 0.8], 1e6, 0.9),
@@ -101,6 +106,34 @@ def test_a_grid_so_large_that_amplitudes_underflow():
     peak = -64 * np.log(np.sqrt(2 * np.pi) * 0.1 * 2**40)
     assert plan.log_probabilities(*centre) == pytest.approx(peak, abs=1)
     assert 0 < plan.infidelity <= 1e-3
+
+
+@pytest.mark.parametrize(
+    ("gaussian", "bits", "asked"),
+    [
+        (correlated([0.65, 0.49, 0.1], [0.1, 0.01, 0.5], 0.99), 5, 1e-3),
+        (correlated([0.13, 0.96, 0.6], [0.1, 0.002, 0.002], 0.9), 7, 1e-3),
+        (Gaussian([1, 0.212, 0.108], OFF_THE_EDGE), 3, 1e-2),
+    ],
+)
+def test_pinned_coordinates_that_pull_the_others_away(gaussian, bits, asked):
+    amplitudes = plan_gaussian(gaussian, bits, asked).grid_amplitudes()
+    assert infidelity(amplitudes, gaussian, bits) <= asked
+
+
+@pytest.mark.parametrize("mean", [[0.9, 0.1, 0.5], [0.4, 0.5, 0.6]])
+def test_a_needle_stays_in_the_box(mean):
+    needle = correlated(mean, 0.2, 1 - 3e-6)
+    plan = plan_gaussian(needle, 7)
+    assert plan.in_box_probability > 0.95
+    assert infidelity(plan.grid_amplitudes(), needle, 7) <= 1e-3
+
+
+def test_little_probability_in_the_box_is_reported():
+    axes = np.linalg.qr(np.random.default_rng(1).normal(size=(3, 3)))[0]
+    sheet = Gaussian([0.5] * 3, axes * [0.04, 0.04, 1e-9] @ axes.T)
+    with pytest.warns(QuadsWarning, match="is in the box, so a search needs about"):
+        assert plan_gaussian(sheet, 8, 1e-2).in_box_probability < 0.1
 
 
 def test_what_cannot_be_met_is_reported():
