@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 
 export QDK_PYTHON_TELEMETRY := none
+export OPENBLAS_NUM_THREADS ?= 1
 
 .PHONY: demo test lint
 

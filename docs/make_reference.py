@@ -65,16 +65,19 @@ def call(name: str, function: Any) -> str:
     return f"{name}{inspect.Signature(bare)}"
 
 
-def members(cls: type) -> Iterator[str]:
+def fields_of(cls: type) -> list[str]:
     if attrs.has(cls) or dataclasses.is_dataclass(cls):
-        fields = [f.name for f in (attrs.fields if attrs.has(cls) else dataclasses.fields)(cls)]
-    else:
-        fields = getattr(cls, "_fields", ())
-    if public := [f"`{field}`" for field in fields if not field.startswith("_")]:
+        return [f.name for f in (attrs.fields if attrs.has(cls) else dataclasses.fields)(cls)]
+    return list(getattr(cls, "_fields", ()))
+
+
+def members(cls: type) -> Iterator[str]:
+    if public := [f"`{field}`" for field in fields_of(cls) if not field.startswith("_")]:
         yield f"- Fields: {', '.join(public)}"
     for name, member in vars(cls).items():
         is_method = inspect.isfunction(member) or isinstance(member, classmethod)
-        if name[0] != "_" and (is_method or isinstance(member, property | cached_property)):
+        is_property = isinstance(member, property | cached_property)
+        if name[0] != "_" and not name.endswith("_async") and (is_method or is_property):
             summary = (inspect.getdoc(getattr(cls, name)) or "").split("\n\n")[0].replace("\n", " ")
             shown = call(name, getattr(cls, name)) if is_method else name
             yield f"- `{shown}`" + (f": {summary}" if summary else "")
@@ -89,6 +92,8 @@ def api_reference() -> Iterator[str]:
             value = getattr(package, name)
             yield f"### {name}\n"
             if inspect.isclass(value):
+                if not issubclass(value, Exception) and not fields_of(value):
+                    yield f"`{call(name, value)}`\n"
                 yield from (inspect.getdoc(value), "", *members(value), "")
             elif callable(value):
                 yield from (f"`{call(name, value)}`\n", inspect.getdoc(value), "")

@@ -102,7 +102,7 @@ class RunCost:
                 "shots": sum(trial.shots for trial in result.trials),
                 "generations": len(self._every_bill),
             },
-            "optimization": result.as_dict(),
+            "optimization": result.to_dict(),
         }
 
     def __repr__(self) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import gc
 import importlib
+import os
 import warnings
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -14,9 +15,7 @@ import typer
 from quads_circuits.errors import InputError, QuadsWarning
 from quads_cli.arguments import FormulaCommand, expand_option_groups
 
-COMMANDS = (
-    "estimate",
-    "verify", "simulate", "draw", "export", "optimize", "study", "report")
+COMMANDS = ("estimate", "verify", "simulate", "draw", "export", "optimize", "study", "report")
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -73,4 +72,6 @@ for _name in COMMANDS:
 def main() -> None:
     # Imports and netlists make millions of lasting objects, which the collector would keep walking.
     gc.set_threshold(200_000, 50, 100)
+    # Our matrices are small, and work is shared out by trial; BLAS threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     app(prog_name="quads")

@@ -11,15 +11,18 @@ from quads_circuits.errors import InputError
 from quads_circuits.files import check_destination, write_text
 from quads_circuits.records import to_json
 from quads_cli import output
-from quads_cli.options import CompilerOptions, Json, ProblemOptions, read_numbers
+from quads_cli.options import (
+    CompilerOptions,
+    Jobs,
+    Json,
+    Preset,
+    ProblemOptions,
+    Seed,
+    read_numbers,
+)
 
 if TYPE_CHECKING:
     from simulate import Result
-
-Jobs = Annotated[
-    int | None,
-    Option(help="Local workers; results do not depend on it.", show_default="all cores"),
-]
 
 
 def command(
@@ -30,11 +33,8 @@ def command(
         Option(help="The optimiser.", case_sensitive=False),
     ] = "quads",
     trials: Annotated[int, Option(help="Runs, each from a random start.")] = 100,
-    seed: Annotated[int, Option(help="Fixes every random choice.")] = 0,
-    preset: Annotated[
-        Literal["paper", "authors"],
-        Option(help="Constants from the paper's text, or from its authors' code."),
-    ] = "paper",
+    seed: Seed = 0,
+    preset: Preset = "paper",
     sampler: Annotated[
         Literal["auto", "amplitude", "montecarlo", "cirq"],
         Option(help="Exact on the whole grid, estimated beyond it, or gate by gate."),
@@ -81,9 +81,9 @@ def command(
             **compiler.keywords(),
         )
     if destination:
-        write_text(destination, to_json(result.as_dict(history=True)) + "\n")
+        write_text(destination, to_json(result.to_dict(history=True)) + "\n")
     if json:
-        output.print_json(result.as_dict())
+        output.print_json(result.to_dict())
     else:
         _print_tables(result, parameters)
 
@@ -104,7 +104,7 @@ def _change(text: str) -> tuple[str, Any]:
 def _print_tables(result: Result, changes: dict[str, Any]) -> None:
     from simulate.results import OUTCOMES
 
-    settings = result.experiment.as_dict()
+    settings = result.experiment.to_dict()
     del settings["parameters"]
     settings |= {"trials": len(result.trials), **changes, **(settings.pop("circuit") or {})}
     output.print_settings({name: value for name, value in settings.items() if value is not None})

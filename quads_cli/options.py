@@ -18,6 +18,15 @@ Part = Annotated[
     Literal["oracle", "preparation", "reflection", "iterate", "search"],
     Option(help="Which circuit; search is the preparation and then the iterates."),
 ]
+Jobs = Annotated[
+    int | None,
+    Option(help="Local workers; results do not depend on it.", show_default="all cores"),
+]
+Seed = Annotated[int, Option(help="Fixes every random choice.")]
+Preset = Annotated[
+    Literal["paper", "authors"],
+    Option(help="Constants from the paper's text, or from its authors' code."),
+]
 Function = Annotated[str, Argument(help="One of the nine test functions, or a formula.")]
 Domain = Annotated[
     str | None,

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 from typer import Option
@@ -14,8 +14,15 @@ from typer import Option
 from quads_circuits.files import check_destination
 from quads_cli import output
 from quads_cli.hardware import HardwareOptions
-from quads_cli.optimize import Jobs
-from quads_cli.options import CompilerOptions, Json, ProblemOptions, read_numbers
+from quads_cli.options import (
+    CompilerOptions,
+    Jobs,
+    Json,
+    Preset,
+    ProblemOptions,
+    Seed,
+    read_numbers,
+)
 
 
 def command(
@@ -29,11 +36,8 @@ def command(
         ),
     ] = None,
     trials: Annotated[int, Option(help="Runs of QuADS and of GAS; CMA-ES gets more.")] = 100,
-    seed: Annotated[int, Option(help="Fixes every random choice.")] = 0,
-    preset: Annotated[
-        Literal["paper", "authors"],
-        Option(help="Constants from the paper's text, or from its authors' code."),
-    ] = "paper",
+    seed: Seed = 0,
+    preset: Preset = "paper",
     optimum: Annotated[
         str | None,
         Option(

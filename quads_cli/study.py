@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from quads_cli import output
-from quads_cli.optimize import Jobs, calls
-from quads_cli.options import Json
+from quads_cli.optimize import calls
+from quads_cli.options import Jobs, Json
 
 
 def command(
@@ -48,11 +49,16 @@ def command(
         [
             [row["function"], row["dim"], row["series"]]
             + [calls(row[name]) for name in ("o_total", "interval_low", "interval_high")]
-            + [f"{row['found']:,} of {row['trials']:,}", _other_endings(row), row["best_value"]]
+            + [_found(row), _other_endings(row), row["best_value"]]
             for row in rows
         ],
     )
     typer.echo(f"Results are in {folder}")
+
+
+def _found(row: dict[str, float]) -> str:
+    known = not math.isnan(row["p_global"])
+    return f"{row['found']:,} of {row['trials']:,}" if known else "no optimum known"
 
 
 def _other_endings(row: dict[str, int]) -> str:

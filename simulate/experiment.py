@@ -24,6 +24,7 @@ MAX_TRIALS = 1_000_000
 #: In index bits, D·τ: the largest grid that `auto` tabulates.
 AUTO_TABLE_BITS = 24
 _MOST_TABLE_BITS = 28
+_MOST_GATE_BITS = 16
 # Beyond these, p underflows or its estimate takes hours.
 _MOST_INDEX_BITS = 800
 _MOST_QUANTUM_DIM = 64
@@ -100,7 +101,7 @@ class Experiment:
         """`ideal` or `circuit`, or None for a classical method."""
         return self.sampler and ("circuit" if self.circuit else "ideal")
 
-    def as_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The settings as plain data."""
         objective = self.objective
         return {
@@ -129,10 +130,11 @@ def _resolved(sampler: str, objective: Objective) -> str:
         )
     if sampler == "auto":
         return "amplitude" if index_bits <= AUTO_TABLE_BITS else "montecarlo"
-    if sampler != "montecarlo" and index_bits > _MOST_TABLE_BITS:
+    most = _MOST_GATE_BITS if sampler == "cirq" else _MOST_TABLE_BITS
+    if sampler != "montecarlo" and index_bits > most:
         raise InputError(
             f"The {sampler} sampler cannot hold a grid of 2^{index_bits} points; its limit is "
-            f"2^{_MOST_TABLE_BITS}. Use the montecarlo sampler, or fewer bits or coordinates."
+            f"2^{most}. Use the montecarlo sampler, or fewer bits or coordinates."
         )
     return sampler
 

@@ -101,7 +101,7 @@ class Objective:
                 f"{self.label} must map points x[n, D] to n real numbers, but for shape {x.shape} "
                 f"it gave {values.dtype} of shape {values.shape}. Use x[:, i] and axis=-1."
             )
-        return self._finite(values.astype(float, copy=False), lambda place: points[place])
+        return self._finite(values.astype(float), lambda place: points[place])
 
     def on_grid(self, *indices: ArrayLike) -> Floats:
         """f from one broadcasting array of grid indices for each coordinate."""

@@ -55,6 +55,10 @@ def optimize(
     if experiment.state == "ideal" and options != CircuitOptions():
         message = "Circuit options do nothing to the ideal state. Choose the circuit state."
         warnings.warn(message, QuadsWarning, stacklevel=2)
+    classical = experiment.sampler is None
+    if classical and (sampler, state, options) != ("auto", "ideal", CircuitOptions()):
+        message = f"{method} is classical, so the sampler, state and circuit options do nothing."
+        warnings.warn(message, QuadsWarning, stacklevel=2)
     played = []
     for _, trial in play_trials(((experiment, number) for number in range(trials)), jobs):
         played.append(trial)

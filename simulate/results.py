@@ -24,6 +24,7 @@ OUTCOMES = {
     "collapsed": "the covariance became singular",
     "stalled": "a search spent its budget: nothing, or too little, lies below the threshold",
     "exhausted": "the generations ran out",
+    "flat": "f had the same value at every point tried",
 }
 
 
@@ -65,7 +66,7 @@ class Generation:
     def best_value(self) -> float:
         return float(self.values.min(initial=math.inf))
 
-    def as_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The record, without the compiled Gaussian."""
         recorded = {name: value for name, value in vars(self).items() if name != "preparation"}
         return {**recorded, "iterates": self.iterates, "shots": self.shots}
@@ -104,7 +105,7 @@ class Trial:
             count * (int(cost) + 1 if preset == "authors" else cost) for count, cost in costs
         )
 
-    def as_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         """The totals, without the generations."""
         return {
             "trial": self.number,
@@ -181,11 +182,11 @@ class Result:
             return None
         return per_success([t.calls for t in self.trials], [t.success for t in self.trials])
 
-    def as_dict(self, history: bool = False) -> dict[str, Any]:
+    def to_dict(self, history: bool = False) -> dict[str, Any]:
         """Figures and settings; with `history`, every generation of every trial too."""
         figures = ("o_total", "interval", "p_global", "o_lower", "o_paper", "p_error")
         record = {
-            **self.experiment.as_dict(),
+            **self.experiment.to_dict(),
             "trials": len(self.trials),
             **{name: getattr(self, name) for name in figures},
             "mean_calls": self.mean_calls,
@@ -194,7 +195,7 @@ class Result:
         }
         if history:
             record["history"] = [
-                {**trial.as_dict(), "generations": [g.as_dict() for g in trial.generations]}
+                {**trial.to_dict(), "generations": [g.to_dict() for g in trial.generations]}
                 for trial in self.trials
             ]
         return record

@@ -36,6 +36,7 @@ class _Log:
         self.generations: list[Generation] = []
         self.outcome: str | None = None
         self.best_point, self.best_value = start, float(objective(start[None])[0])
+        self._first_value = self.best_value
         self._optimum = objective.to_cube(objective.optimum) if objective.optimum else None
         self._parameters = experiment.parameters
 
@@ -50,6 +51,12 @@ class _Log:
             self.outcome = stop
         elif len(self.generations) == self._parameters.max_generations:
             self.outcome = "exhausted"
+        if self.outcome in ("converged", "exhausted") and self._is_flat():
+            self.outcome = "flat"
+
+    def _is_flat(self) -> bool:
+        values = np.concatenate([generation.values for generation in self.generations])
+        return len(values) > 1 and bool((values == self._first_value).all())
 
     def _distance(self, points: Floats) -> float:
         if self._optimum is None:

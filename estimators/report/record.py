@@ -51,7 +51,7 @@ def record(
             "intervals": {"seconds": contest.cmaes_seconds.interval},
             "evaluation_time": contest.evaluation_time,
             "evaluation_time_measured": time_measured,
-            "optimization": contest.cmaes.as_dict(),
+            "optimization": contest.cmaes.to_dict(),
         },
         "machines": _machines(quads),
         "typical": {"trial": trial, "generation": number, **estimate(circuits).to_dict()},

@@ -38,7 +38,8 @@ def by_dimension(summary: pd.DataFrame, palette: Palette) -> Figure:
     functions = summary.groupby("function", sort=False)
     figure, stacks = panels(len(functions), 2.9)
     for (axes,), (function, cells) in zip(stacks, functions, strict=True):
-        axes.set(yscale="log", title=title(function))
+        span = cells["dim"].min() - 0.4, cells["dim"].max() + 0.4
+        axes.set(yscale="log", title=title(function), xlim=span)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         top = _set_range(axes, cells)
         for _, rows in cells.groupby("series"):

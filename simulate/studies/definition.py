@@ -87,6 +87,9 @@ def _cells(given: dict[str, Any]) -> list[Cell]:
     _refuse_repeats(cells)
     if study["circuit"] and not any(cell.experiment.circuit for cell in cells):
         raise InputError('[circuit] would do nothing. Remove it, or add state = "circuit".')
+    listed = {cell.experiment.method for cell in cells}
+    if isinstance(study["trials"], dict) and (unused := sorted(study["trials"].keys() - listed)):
+        raise InputError(f"'trials' names {unused[0]}, but 'methods' does not. Match them.")
     if sum(cell.trials for cell in cells) > _MOST_TRIALS:
         raise InputError(f"A study holds at most {_MOST_TRIALS:,} trials. Split it into several.")
     return cells
@@ -111,15 +114,14 @@ def _cells_of(function: str, objective: Objective, study: dict[str, Any]) -> Ite
     for word in study["methods"]:
         method = _text("A method", word).lower().replace("-", "")
         # A classical method has no sampler or state, so all its variants are one experiment.
-        variants: dict[Experiment, str] = {}
-        for pair in itertools.product(study["sampler"], study["state"]):
-            sampler, state = (_text("A sampler or state", word) for word in pair)
-            experiment = Experiment.create(objective, method, *constants, sampler, state, circuit)
-            varied = [sampler] * (len(study["sampler"]) > 1) + [state] * (len(study["state"]) > 1)
-            variants.setdefault(
-                experiment, " ".join([method, *varied]) if experiment.sampler else method
-            )
-        for experiment, series in variants.items():
+        variants = dict.fromkeys(
+            Experiment.create(objective, method, *constants, sampler, state, circuit)
+            for sampler in (_text("A sampler", word) for word in study["sampler"])
+            for state in (_text("A state", word) for word in study["state"])
+        )
+        for experiment in variants:
+            varied = (getattr(experiment, key) for key in ("sampler", "state") if study[key][1:])
+            series = " ".join([method, *filter(None, varied)])
             if experiment.circuit and objective.problem:
                 CompiledProblem(objective.problem, circuit)  # Refuses options that cannot be met.
             yield Cell(function, series, experiment, _trials(study["trials"], method))

@@ -33,7 +33,7 @@ class Store:
                 "quads_circuits": version("quads-circuits"),
                 "cells": [
                     {"name": cell.function, "series": cell.series, "trials": cell.trials}
-                    | cell.experiment.as_dict()
+                    | cell.experiment.to_dict()
                     for cell in cells
                 ],
             }
@@ -127,20 +127,20 @@ def _record(place: int, cell: Cell, trial: Trial) -> Record:
     calls = itertools.accumulate(float(generation.calls) for generation in generations)
     bests = itertools.accumulate((generation.best_value for generation in generations), min)
     # pandas refuses an integer of more than 64 bits.
-    counts = {key: float(n) for key, n in trial.as_dict().items() if type(n) is int and n >> 63}
+    counts = {key: float(n) for key, n in trial.to_dict().items() if type(n) is int and n >> 63}
     drawn = trial.number == 0 and cell.experiment.objective.dim == 2
     return {
         "schema": SCHEMA,
         "cell": place,
         **cell.labels,
-        **trial.as_dict(),
+        **trial.to_dict(),
         **counts,
         "lower_calls": trial.lower_calls(cell.experiment.preset)
         if cell.experiment.sampler
         else None,
         "calls_so_far": list(calls),
         "best_so_far": [best if best < np.inf else trial.best.value for best in bests],
-        "generations": [generation.as_dict() for generation in generations] if drawn else None,
+        "generations": [generation.to_dict() for generation in generations] if drawn else None,
     }
 
 

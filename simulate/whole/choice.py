@@ -21,7 +21,7 @@ def superposed_bits(circuits: Circuits) -> int:
 
 
 def choose_simulator(circuits: Circuits, simulator: str = "auto") -> str:
-    """ "cirq" or "sparse". A circuit that is too large for the one asked is refused."""
+    """Either "cirq" or "sparse". A circuit that is too large for the one asked is refused."""
     check_choice("simulator", simulator, SIMULATORS)
     bits = superposed_bits(circuits)
     sparse_fits = bits <= MAX_SPARSE_BITS
@@ -50,5 +50,5 @@ def _mends(circuits: Circuits, dense: bool) -> str:
     if dense:
         mends += ["--minimize qubits", "a larger --rel-tol"]
     elif plan:
-        mends += ["a smaller --sigma"]
+        mends += ["a narrower Gaussian"]
     return f"To shrink it, try {', '.join(mends)}."

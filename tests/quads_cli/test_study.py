@@ -8,7 +8,7 @@ def test_a_study_prints_its_table_and_its_json(quads, quads_json, tmp_path):
     wavy, line = quads(*words).stdout.splitlines()[2:4]
     known, unknown = quads_json(*words)["results"]
     assert wavy.split()[:4] == ["wavy", "1", "gas", f"{known['o_total']:.3g}"]
-    assert line.split() == ["x0", "1", "gas", "–", "–", "–", "0", "of", "4", "4", "stalled", "0"]
+    assert " ".join(line.split()) == "x0 1 gas – – – no optimum known 4 stalled 0"
     assert unknown["o_total"] is None
 
 

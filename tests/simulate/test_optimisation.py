@@ -52,7 +52,7 @@ def test_generations_add_up_to_the_figure_of_merit():
 def test_a_seed_gives_one_result_whatever_the_workers():
     def history(function, **options):
         result = optimize(function, dim=2, bits=6, domain=(-4, 4), trials=6, **options)
-        return to_json({"history": result.as_dict(history=True)["history"]})
+        return to_json({"history": result.to_dict(history=True)["history"]})
 
     assert history("ackley") == history("ackley", jobs=2) != history("ackley", seed=1)
     assert history(lambda x: abs(x).sum(axis=1)) == history(lambda x: abs(x).sum(axis=1), jobs=3)
@@ -100,7 +100,22 @@ def test_a_flat_function_stalls_with_its_calls_counted(method, sampler, flat):
 @pytest.mark.parametrize("method", ["cmaes", "pso", "basinhopping"])
 def test_a_flat_function_ends_classical_methods(method):
     result = optimize("3", method, dim=2, domain=(0, 1), trials=1)
-    assert set(result.outcomes) <= {"converged", "exhausted"}
+    assert result.outcomes == {"flat": 1}
+
+
+def test_a_callable_may_reuse_its_buffer():
+    buffers = {}
+
+    def sphere(x):
+        return np.sum(x**2, axis=1, out=buffers.setdefault(len(x), np.empty(len(x))))
+
+    first = optimize(sphere, "cmaes", dim=2, domain=(0, 1), trials=1).trials[0].generations[0]
+    assert first.values == pytest.approx((first.points**2).sum(axis=1))
+
+
+def test_options_that_a_classical_method_ignores_are_pointed_out():
+    with pytest.warns(QuadsWarning, match="classical"):
+        optimize("ackley", "cmaes", dim=1, trials=1, state="circuit")
 
 
 @pytest.mark.parametrize("sampler", ["amplitude", "montecarlo"])

@@ -56,6 +56,17 @@ def test_results_are_those_of_optimize_and_pandas_reads_them(study, tmp_path):
     assert table["function"].iloc[-1] == "'-cos(x0) + abs(x0)"
 
 
+def test_a_series_is_named_for_what_really_runs(study):
+    text = 'functions = ["ackley"]\ndims = [2, 4]\nsampler = ["auto", "montecarlo"]'
+    series = [(cell.labels["dim"], cell.series) for cell in read_study(study(text))]
+    assert series == [(2, "quads amplitude"), (2, "quads montecarlo"), (4, "quads montecarlo")]
+
+
+def test_trials_for_a_method_that_is_not_listed_are_refused(study):
+    with pytest.raises(InputError, match="'trials' names gas"):
+        read_study(study('functions = ["ackley"]\ntrials = { gas = 2 }'))
+
+
 def test_a_killed_study_resumes_to_the_unbroken_result(study, tmp_path):
     file, broken = study(STUDY.replace("gas = 3", "gas = 60")), tmp_path / "broken"
     run_study(file, tmp_path / "whole", figures=None)
