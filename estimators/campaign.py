@@ -116,6 +116,7 @@ class Campaign:
     def play(self, method: str, remark: str = "") -> Result:
         """The method's trials; those of QuADS and GAS run on the compiled circuits."""
         quantum = method in QUANTUM_METHODS
+        compiled = {"state": "circuit", **asdict(self.circuit)} if quantum else {}
         return optimize(
             self.problem,
             method,
@@ -123,10 +124,9 @@ class Campaign:
             trials=self.trials * (1 if quantum else self.classical_factor),
             seed=self.seed,
             preset=self.preset,
-            state="circuit",
             jobs=self.jobs,
             progress=self.stage(f"Playing {NAMES[method]}{remark}"),
-            **asdict(self.circuit),
+            **compiled,
         )
 
     def cost(self, method: str, remark: str = "") -> RunCost:

@@ -46,7 +46,7 @@ def test_the_three_formats_and_the_command_that_makes_them_again(
     monkeypatch.chdir(tmp_path)
     result = quads("report", *SMALL, "--seed", 5, "-o", "r.html", "-o", "r.md", "-o", "r.json")
     assert result.exit_code == 0
-    assert "Playing QuADS" in result.stderr
+    assert "Playing QuADS" in result.stderr and "Warning" not in result.stderr
     data = json.loads((tmp_path / "r.json").read_text(), parse_constant=pytest.fail)
     assert (data["schema"], data["format"]) == (1, "quads-report")
 
