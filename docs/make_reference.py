@@ -76,7 +76,9 @@ def members(cls: type) -> Iterator[str]:
         yield f"- Fields: {', '.join(public)}"
     for name, member in vars(cls).items():
         is_method = inspect.isfunction(member) or isinstance(member, classmethod)
-        is_property = isinstance(member, property | cached_property)
+        # attrs turns a cached property into a slot.
+        is_slot = inspect.ismemberdescriptor(member) and name not in fields_of(cls)
+        is_property = is_slot or isinstance(member, property | cached_property)
         if name[0] != "_" and not name.endswith("_async") and (is_method or is_property):
             summary = (inspect.getdoc(getattr(cls, name)) or "").split("\n\n")[0].replace("\n", " ")
             shown = call(name, getattr(cls, name)) if is_method else name

@@ -45,7 +45,7 @@ def assess(plan: GaussianPlan) -> Fidelity:
         error = max(math.sqrt(in_box * (1 - in_box) / count), 1 / count)
         method += f", in-box probability ± {error:.1e}"
     # What the draws surely miss of the plan's probability lies where the target has none.
-    masses = np.exp(logs + drawn.log_shares)
+    masses = np.exp(logs + np.asarray(drawn.log_shares))
     seen = float(masses.sum() + _SURE * (math.sqrt(masses @ masses) + error))
     if seen < in_box:
         infidelity = 1 - (1 - infidelity) * seen / in_box
