@@ -15,7 +15,6 @@ from simulate.samplers.table import GridTable
 
 if TYPE_CHECKING:
     from quads_circuits.planning.gaussian import GaussianPlan
-
     from simulate.samplers.compiled import CompiledProblem
 
 _ROW_BITS = 8

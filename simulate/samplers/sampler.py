@@ -16,7 +16,6 @@ from simulate.samplers.amplification import Schedule, success_probability
 
 if TYPE_CHECKING:
     from quads_circuits.planning.gaussian import GaussianPlan
-
     from simulate.samplers.compiled import CompiledProblem
 
 
