@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.stats import linregress, t
 
+from estimators.campaign import LEAST_SUCCESSES
 from estimators.runs import RunCost
 from simulate.results import Result
 from simulate.statistics import Estimate
@@ -48,39 +49,65 @@ class Contest(NamedTuple):
             "intervals": {name: figure.interval for name, figure in figures.items()},
             "physical_qubits": self.quads.physical.physical_qubits,
             "evaluation_time": self.evaluation_time,
+            "quads_ranks": _ranks(self.quads.result),
+            "gas_ranks": _ranks(self.gas.result) and not self.gas.result.outcomes["stalled"],
+            "cmaes_ranks": _ranks(self.cmaes),
         }
+
+
+def _ranks(result: Result) -> bool:
+    return result.outcomes["found"] >= LEAST_SUCCESSES
 
 
 def break_even(points: Sequence[dict[str, Any]]) -> dict[str, Any]:
     """Both comparisons, from `Contest.as_point` at rising dimensions."""
 
-    def compare(ours: str, theirs: str) -> dict[str, Any]:
-        return crossing(
-            {point["dim"]: point[ours] / point[theirs] for point in points if point[theirs]}
-        )
+    def compare(rival: str, unit: str) -> dict[str, Any]:
+        ours, theirs = f"quads_{unit}", f"{rival}_{unit}"
+        ratios = {point["dim"]: point[ours] / point[theirs] for point in points if point[theirs]}
+        unproven = [
+            point["dim"]
+            for point in points
+            if not (point["quads_ranks"] and point[f"{rival}_ranks"])
+            or point["intervals"][ours][1] >= point["intervals"][theirs][0]
+        ]
+        return crossing(ratios, unproven)
 
     return {
         "points": list(points),
         "horizon": HORIZON,
-        "against_gas": compare("quads_toffoli", "gas_toffoli"),
-        "against_cmaes": compare("quads_seconds", "cmaes_seconds"),
+        "against_gas": compare("gas", "toffoli"),
+        "against_cmaes": compare("cmaes", "seconds"),
     }
 
 
-def crossing(ratios: dict[int, float]) -> dict[str, Any]:
+def crossing(ratios: dict[int, float], unproven: Collection[int] = ()) -> dict[str, Any]:
     """Where QuADS's cost over its rival's falls below 1, and stays there.
 
     The verdict is `measured` if it has by the last dimension tried, `extrapolated` if an
     exponential trend gets there by `HORIZON`, `never` if it does not, and `unknown` if the points
-    are too few or too scattered to tell. A ratio with an unbounded cost on either side is left out.
+    cannot tell. A lead at a dimension in `unproven` does not count. A ratio with an unbounded cost
+    on one side is left out of the fit, but may not contradict the verdict.
     """
     usable = {dim: ratio for dim, ratio in sorted(ratios.items()) if 0 < ratio < math.inf}
+    found = _bounded_crossing(usable, unproven) | {
+        "quads_unbounded": [dim for dim, ratio in sorted(ratios.items()) if ratio == math.inf],
+        "rival_unbounded": [dim for dim, ratio in sorted(ratios.items()) if ratio == 0],
+    }
+    against = found["rival_unbounded" if found["verdict"] == "never" else "quads_unbounded"]
+    since = found["dim"] if found["verdict"] == "measured" else max(usable, default=0)
+    if found["verdict"] != "unknown" and any(dim > since for dim in against):
+        return found | {"verdict": "unknown", "dim": None, "dim_interval": None}
+    return found
+
+
+def _bounded_crossing(usable: dict[int, float], unproven: Collection[int]) -> dict[str, Any]:
     trend = _trend(usable) if len(usable) >= _LEAST_POINTS else None
     answer = {"dim": None, "dim_interval": None, "trend": trend, "dims_used": list(usable)}
-    last_behind = max((dim for dim, ratio in usable.items() if ratio >= 1), default=0)
+    last_behind = max((d for d, ratio in usable.items() if ratio >= 1 or d in unproven), default=0)
     if ahead := [dim for dim in usable if dim > last_behind]:
         return {"verdict": "measured", **answer, "dim": ahead[0]}
-    if trend is None:
+    if trend is None or usable[last_behind] < 1:
         return {"verdict": "unknown", **answer}
     middle, early, late = (
         _reaches_one(trend, factor, last_behind)

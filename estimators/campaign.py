@@ -20,6 +20,7 @@ from quads_circuits.problem.extrema import lowest
 from simulate.experiment import MAX_TRIALS, QUANTUM_METHODS, CircuitOptions, Experiment
 from simulate.objective import Objective
 from simulate.optimisation import optimize
+from simulate.optimisers.parameters import Parameters
 from simulate.results import Result
 from simulate.workers import check_jobs
 
@@ -32,6 +33,8 @@ Progress: TypeAlias = Callable[[str, int, int], None]
 NAMES = {"quads": "QuADS", "gas": "GAS", "cmaes": "CMA-ES"}
 #: CMA-ES seldom succeeds, so it gets this many times the trials; more where D is to grow.
 CLASSICAL_FACTOR, CLASSICAL_FACTOR_OVER_D = 3, 20
+#: With fewer successes than this, a bootstrap interval is too narrow to judge by.
+LEAST_SUCCESSES = 5
 
 _TIMED_POINTS = 4096
 _TIMINGS = 7
@@ -69,7 +72,7 @@ class Campaign:
         check_count("The number of trials", trials, 1, MAX_TRIALS // CLASSICAL_FACTOR_OVER_D)
         check_jobs(jobs)
         objective = Objective.create(problem, optimum=optimum)
-        Experiment.create(objective, "quads", seed, preset)
+        _check_playable(objective, seed, preset)
         given = None if optimum is None else objective.optimum
         options, hardware = CircuitOptions.create(circuit), hardware or Hardware.create()
         campaign = cls(
@@ -110,7 +113,7 @@ class Campaign:
             )
         problem = Problem.create(problem.label, dim, problem.bits, problem.domain[0])
         campaign = evolve(self, problem=problem, given_optimum=optimum and optimum[:1] * dim)
-        Experiment.create(Objective.create(problem), "quads")
+        _check_playable(Objective.create(problem, optimum=campaign.optimum), self.seed, self.preset)
         return campaign
 
     def play(self, method: str, remark: str = "") -> Result:
@@ -138,6 +141,17 @@ class Campaign:
 
     def stage(self, description: str) -> Callable[[int, int], None] | None:
         return partial(self.progress, description) if self.progress else None
+
+
+def _check_playable(objective: Objective, seed: int, preset: str) -> None:
+    """An optimum that no grid point is near would read as a failure of the methods."""
+    radius = Parameters.create("quads", objective.dim, objective.bits, preset).radius
+    if objective.gap_to_grid > radius:
+        raise InputError(
+            f"No trial could succeed: the nearest grid point is {objective.gap_to_grid:.3g} from "
+            f"the optimum in the unit cube, and success needs {radius:g}. Use more bits."
+        )
+    Experiment.create(objective, "quads", seed, preset)
 
 
 def measure_evaluation_time(problem: Problem) -> float:

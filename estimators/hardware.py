@@ -18,7 +18,7 @@ MODELS = MappingProxyType({"gidney-fowler": "Gidney–Fowler", "beverland": "Bev
 THRESHOLD = 0.01
 
 _LEAST_PROBABILITY = 1e-30
-_MOST_FACTORIES = 1_000_000
+MOST_FACTORIES = 1_000_000
 _DURATIONS = (1e-15, 1e9)
 _UNIT_EXPONENTS = {"ns": -9, "us": -6, "µs": -6, "μs": -6, "ms": -3, "s": 0, "": 0}
 
@@ -73,7 +73,7 @@ class Hardware:
         check_choice("hardware preset", preset, HARDWARE)
         check_choice("cost model", model, MODELS)
         if factories is not None:
-            check_count("The number of factories", factories, 1, _MOST_FACTORIES)
+            check_count("The number of factories", factories, 1, MOST_FACTORIES)
         qubits = HARDWARE[preset]
         error_rate = qubits.error_rate if error_rate is None else error_rate
         _check_probability("error rate", error_rate)

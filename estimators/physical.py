@@ -11,7 +11,7 @@ from attrs import asdict, frozen
 from attrs.filters import exclude
 from qualtran.surface_code import LogicalErrorModel
 
-from estimators.hardware import MODELS, Hardware
+from estimators.hardware import MODELS, MOST_FACTORIES, Hardware
 from estimators.models import BY_NAME, DISTANCES, Factory
 from estimators.wording import describe_hardware
 from estimators.workload import Workload
@@ -170,7 +170,7 @@ def _designs(hardware: Hardware, work: Workload, factory: Factory) -> list[Desig
 def _worthwhile_counts(single: Design, work: Workload) -> list[int]:
     """Each further factory saves qubit-seconds, until another limit takes over."""
     supply, *others = single.demands(work)
-    enough = supply / max(others) if any(others) else 1
+    enough = min(supply / max(others), MOST_FACTORIES) if any(others) else 1
     return sorted({max(math.floor(enough), 1), max(math.ceil(enough), 1)})
 
 

@@ -13,6 +13,7 @@ from typing import Any
 from attrs import asdict, frozen
 
 from estimators.hardware import Hardware
+from estimators.wording import describe_hardware
 from quads_circuits.circuits import Circuits, compile_circuits
 from quads_circuits.errors import InputError
 from quads_circuits.files import check_destination, write_text
@@ -69,7 +70,11 @@ class Sweep:
         """A `tabular` that needs no package."""
         headings = ["$D$", r"$\tau$", *list(HEADINGS.values())[2:]]
         body = [" & ".join(_latex(row[key]) for key in HEADINGS) + r" \\" for row in self.rows]
+        settings = self.points[0]["settings"]
+        hardware = describe_hardware(self.points[0]["physical"]["hardware"])
+        about = "; ".join([settings["function"], *_circuit_settings(settings).values(), hardware])
         lines = [
+            f"% {' '.join(about.split())}",
             rf"\begin{{tabular}}{{{'r' * len(HEADINGS)}}}",
             r"\hline",
             r" & & \multicolumn{3}{c}{Toffolis} & \multicolumn{4}{c}{one iterate} \\",
@@ -162,6 +167,7 @@ def read_counts(option: str, text: str) -> list[int]:
 def _row(point: dict[str, Any]) -> dict[str, Any]:
     return {
         **{key: point["settings"][key] for key in ("function", "dim", "bits", "threshold")},
+        **_circuit_settings(point["settings"]),
         **{f"{part}_{key}": point[part][key] for part in _PARTS for key in _COUNTS},
         **{key: point["oracle"][key] for key in ("tolerance", "max_error")},
         **{key: point["preparation"][key] for key in ("infidelity", "in_box_probability")},
@@ -171,6 +177,15 @@ def _row(point: dict[str, Any]) -> dict[str, Any]:
         },
         **{key: point["physical"]["hardware"][key] for key in ("reaction_time", "error_budget")},
         "schema": SCHEMA,
+    }
+
+
+def _circuit_settings(settings: dict[str, Any]) -> dict[str, str]:
+    """The domain is in brackets, so that no spreadsheet takes its minus for a formula."""
+    ranges = [f"[{low!r}, {high!r}]" for low, high in settings["domain"]]
+    return {
+        "domain": " ".join(ranges if len(set(ranges)) > 1 else ranges[:1]),
+        **{key: settings.get(key, "") for key in ("evaluation", "schedule", "state", "rotations")},
     }
 
 

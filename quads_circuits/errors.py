@@ -15,7 +15,8 @@ class QuadsWarning(UserWarning):
 def suggestion(word: str, known: Collection[str]) -> str:
     """A sentence that offers the known word nearest to `word`, or else all of them."""
     nearest = difflib.get_close_matches(word, known, n=1)
-    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(known)}."
+    separator = "; " if any("," in name for name in known) else ", "
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {separator.join(known)}."
 
 
 def check_choice(what: str, word: str, known: Collection[str]) -> None:

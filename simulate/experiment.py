@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from numbers import Real
 from typing import Any
-
-import numpy as np
 
 from quads_circuits.errors import InputError, QuadsWarning, check_choice, check_count
 from simulate.objective import Objective
@@ -140,11 +137,7 @@ def _resolved(sampler: str, objective: Objective) -> str:
 
 
 def _warn_if_out_of_reach(objective: Objective, radius: float) -> None:
-    if objective.optimum is None:
-        return
-    size, optimum = 2**objective.bits, objective.to_cube(objective.optimum)
-    gap = math.dist(np.clip(np.rint(optimum * size), 0, size - 1) / size, optimum)
-    if gap > radius:
+    if (gap := objective.gap_to_grid) > radius:
         warnings.warn(
             f"No trial can succeed on {objective.label}: the nearest grid point is {gap:.3g} from "
             f"the optimum, and the radius is {radius:g}. Use more bits or a larger radius.",

@@ -1,5 +1,6 @@
 """What an optimiser minimises: a formula or a Python function, seen from the unit cube."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -74,6 +75,14 @@ class Objective:
         if not isinstance(self.function, str):
             return None
         return _problem(self.function, self.dim, self.bits, self.domain)
+
+    @property
+    def gap_to_grid(self) -> float:
+        """From the optimum to the nearest grid point, in the unit cube; 0 if none is known."""
+        if self.optimum is None:
+            return 0.0
+        size, optimum = 2**self.bits, self.to_cube(self.optimum)
+        return math.dist(np.clip(np.rint(optimum * size), 0, size - 1) / size, optimum)
 
     def to_domain(self, points: Floats) -> Floats:
         """The x of points in the unit cube."""

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from estimators.campaign import NAMES
+from estimators.campaign import LEAST_SUCCESSES, NAMES
 from estimators.report.document import Ranged, Record, Table
 from estimators.wording import duration, number, percent, plural, superscript
 
 # Below the first share the preparation is negligible; above the second it is most of the cost.
 _NEGLIGIBLE, _MOST = 0.05, 0.5
-# With fewer successes than this, a bootstrap interval is too narrow to judge by.
-_LEAST_SUCCESSES = 5
+# An optimum typed to a few digits may lie this share of f's range above the least value.
+_ROUNDED_OPTIMUM = 1e-3
 
 
 def answer_sentences(report: Record) -> list[str]:
     """The cost, the preparation's share, each rival, and what the sweeps found."""
     sentences = [
+        *_caveats(report),
         _cost(report),
         _preparation(report["run"]),
         _against_gas(report),
@@ -32,6 +33,29 @@ def answer_sentences(report: Record) -> list[str]:
     return sentences
 
 
+def _caveats(report: Record) -> Iterator[str]:
+    settings, gas = report["settings"], report["gas"]["optimization"]
+    (least, most), value = settings["range"], settings["optimum_value"]
+    slack = max(settings["tolerance"], _ROUNDED_OPTIMUM * (most - least))
+    if settings["optimum_source"] == "given" and value - least > slack:
+        yield (
+            f"The point given as the optimum is not the lowest: f is {value:.6g} there, and falls "
+            f"to {least:.6g}. Check --optimum before using these figures."
+        )
+    elif stalled := _stalls(report):
+        yield (
+            f"GAS stalled away from the optimum in {stalled:,} of "
+            f"{plural(gas['trials'], 'trial')}, where the oracle sees nothing lower. Either its "
+            "tolerance is too coarse to resolve the optimum, or f is as low elsewhere. That "
+            "inflates the costs: lower --rel-tol."
+        )
+
+
+def _stalls(report: Record) -> int:
+    """GAS stalls only at the oracle's own minimum, so this shows where that is not the optimum."""
+    return report["gas"]["optimization"]["outcomes"].get("stalled", 0)
+
+
 def answer_table(report: Record) -> Table:
     runs, cmaes = (report["run"], report["gas"]), report["cmaes"]
     loops = [each["optimization"] for each in (*runs, cmaes)]
@@ -42,7 +66,7 @@ def answer_table(report: Record) -> Table:
     rows: list[list[str | Ranged]] = [
         quantum("Toffolis", lambda run: Ranged.at(run, "toffoli", number)),
         quantum("T gates", lambda run: Ranged.at(run, "t_count", number)),
-        quantum("preparation's share", lambda run: percent(run["preparation_share"])),
+        quantum("preparation's share of Toffolis", lambda run: percent(run["preparation_share"])),
         quantum("Grover iterates", lambda run: Ranged.at(run, "iterates", number)),
         ["oracle calls", *(Ranged.of(o["o_total"], o["interval"], number) for o in loops)],
         quantum("peak logical qubits", lambda run: Ranged.at(run, "qubits", "{:,}".format)),
@@ -97,6 +121,8 @@ def _preparation(run: Record) -> str:
 
 def _against_gas(report: Record) -> str:
     quads, gas = report["run"], report["gas"]
+    if _stalls(report):
+        return "QuADS and GAS are not ranked, because of GAS's stalls."
     if unbounded := _unbounded(quads, gas, "GAS"):
         return unbounded
     if not gas["toffoli"]:
@@ -146,7 +172,7 @@ def _unbounded(quads: Record, rival: Record, name: str) -> str | None:
 
 
 def _verdict(quads: Record, rival: Record, key: str, name: str) -> str:
-    if min(each["optimization"]["outcomes"]["found"] for each in (quads, rival)) < _LEAST_SUCCESSES:
+    if min(each["optimization"]["outcomes"]["found"] for each in (quads, rival)) < LEAST_SUCCESSES:
         return f"too few trials succeeded to rank QuADS and {name}"
     ours, theirs = (each["intervals"][key] for each in (quads, rival))
     if ours[1] < theirs[0]:
@@ -186,6 +212,17 @@ def break_even_sentences(break_even: Record) -> list[str]:
 
 
 def _crossing(crossing: Record, rival: str, where: str, horizon: int) -> str:
+    sentence = _crossing_verdict(crossing, rival, where, horizon)
+    for key, failure in (
+        ("quads_unbounded", "QuADS had no success, or no machine,"),
+        ("rival_unbounded", "Only QuADS succeeded"),
+    ):
+        if crossing[key]:
+            sentence += f" {failure} at D = {', '.join(map(str, crossing[key]))}."
+    return sentence
+
+
+def _crossing_verdict(crossing: Record, rival: str, where: str, horizon: int) -> str:
     dim, used = crossing["dim"], crossing["dims_used"]
     match crossing["verdict"]:
         case "measured":
@@ -204,9 +241,11 @@ def _crossing(crossing: Record, rival: str, where: str, horizon: int) -> str:
             )
     if crossing["trend"] is None:
         return (
-            f"Against {rival}, no break-even was found, and fewer than three dimensions gave "
+            f"Against {rival}, no break-even was shown, and fewer than three dimensions gave "
             "bounded costs on both sides, which is too few to extrapolate."
         )
+    if crossing["dim_interval"] is None:
+        return f"Against {rival}, these trials do not show whether QuADS breaks even{where}."
     return (
         f"Against {rival}, QuADS is behind at D = {used[-1]}, and the trend is too uncertain to "
         f"extrapolate: it may break even from D = {crossing['dim_interval'][0]}, or never{where}."

@@ -98,6 +98,7 @@ def _settings(campaign: Campaign, circuits: Circuits) -> dict[str, Any]:
     return {
         **{name: compiled[name] for name in shared},
         "optimum": campaign.optimum,
+        "optimum_value": float(campaign.problem(campaign.optimum)),
         "optimum_source": campaign.optimum_source,
         "trials": campaign.trials,
         "seed": campaign.seed,

@@ -41,3 +41,23 @@ def test_unbounded_costs_are_left_out():
     found = crossing({2: 50, 3: 0.0, 4: math.inf, 5: math.nan, 6: 5})
     assert (found["verdict"], found["dims_used"]) == ("unknown", [2, 6])
     assert "too few" in said(found)
+
+
+def test_a_lead_within_the_intervals_does_not_count():
+    assert crossing({2: 0.9, 3: 0.5, 4: 0.1}, unproven=[2])["dim"] == 3
+    found = crossing({2: 3, 3: 1.5, 4: 0.9}, unproven=[2, 3, 4])
+    assert (found["verdict"], found["dim"]) == ("unknown", None)
+    assert "do not show" in said(found)
+
+
+@pytest.mark.parametrize(
+    ("ratios", "remark"),
+    [
+        ({2: 3, 3: 3.1, 4: 3.2, 5: 0.0, 6: 0.0}, "Only QuADS succeeded at D = 5, 6"),
+        ({1: 0.9, 2: math.inf, 3: math.inf}, "no success, or no machine, at D = 2, 3"),
+    ],
+)
+def test_later_failures_may_not_contradict_the_verdict(ratios, remark):
+    found = crossing(ratios)
+    assert found["verdict"] == "unknown"
+    assert remark in said(found)

@@ -41,6 +41,7 @@ def test_a_sweep_is_its_single_estimates(quads, quads_json, tmp_path):
     assert [(row["dim"], row["bits"]) for row in rows] == [(d, b) for d in "12" for b in "35"]
     assert int(rows[2]["iterate_toffoli"]) == single["iterate"]["toffoli"]
     assert rows[2]["function"] == " -sum(x**2)"
+    assert rows[2]["domain"] == str(single["settings"]["domain"][0])
     table = quads(*words, "--dim", 2, "--bits", "3,5").stdout.splitlines()
     assert table[-3].split()[:3] == ["2", "3", str(single["oracle"]["toffoli"])]
 

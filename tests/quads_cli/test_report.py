@@ -98,10 +98,10 @@ def test_the_sweeps(monkeypatch):
     first, second = data["break_even"]["points"]
     assert (first["quads_seconds"], second["evaluation_time"]) == (data["run"]["seconds"], 20)
     assert first["cmaes_seconds"] == 10 * data["cmaes"]["optimization"]["o_total"]
-    assert data["break_even"]["against_cmaes"]["verdict"] == "measured"
+    assert data["break_even"]["against_cmaes"]["verdict"] == "unknown"
     assert data["command"].endswith("--break-even=1,2 --trade -o report.html")
     text = Page(report.to_html()).text
-    for expected in ("too few trials succeeded to rank", "Precision trade", "is ahead from D = 1"):
+    for expected in ("too few trials succeeded to rank", "Precision trade", "no break-even was"):
         assert expected in text
 
 
@@ -128,7 +128,7 @@ def test_a_formula_without_an_optimum_on_hardware_without_a_design():
 
 
 def test_without_a_success_the_report_says_unbounded(quads, tmp_path):
-    words = ("wavy", "--dim", 1, "--bits", 3, "--trials", 2, "--optimum", 2.7)
+    words = ("wavy", "--dim", 1, "--bits", 3, "--trials", 2, "--optimum", math.pi / 2)
     result = quads("report", *words, "-o", tmp_path / "r.html", "--json")
     assert result.exit_code == 0
     assert json.loads(result.stdout)["run"]["toffoli"] is None
@@ -186,3 +186,22 @@ def test_bad_options_exit_2_and_write_nothing(quads, tmp_path, monkeypatch, opti
     result = quads("report", "rastrigin", "-o", "r.json", *options)
     assert (result.exit_code, result.stdout, list(tmp_path.iterdir())) == (2, "", [])
     assert message in result.stderr
+
+
+def test_an_oracle_too_coarse_for_the_optimum_ranks_nothing(quads):
+    words = ["report", "x0**4", "--domain=-1:1", "--bits", 6, "--trials", 5, "--jobs", 1]
+    coarse, fine = (" ".join(quads(*words, *more).stdout.split()) for more in ([], ["--tol", 1e-8]))
+    assert "lower --rel-tol" in coarse
+    assert "are not ranked" in coarse
+    assert "stalled" not in fine
+
+
+def test_an_optimum_that_is_not_the_lowest_point_is_pointed_out(quads):
+    words = ["x0**2", "--domain=-1:1", "--bits", 5, "--optimum", 0.5, "--trials", 2, "--jobs", 1]
+    assert "is not the lowest: f is 0.25" in " ".join(quads("report", *words).stdout.split())
+
+
+def test_an_optimum_that_the_grid_cannot_reach_is_refused(quads):
+    result = quads("report", "schwefel", "--dim", 2, "--bits", 5)
+    assert result.exit_code == 2
+    assert "Use more bits" in result.stderr
