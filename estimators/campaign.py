@@ -16,7 +16,6 @@ from attrs import evolve, frozen
 from estimators.hardware import Hardware
 from quads_circuits.errors import InputError, QuadsWarning, check_count
 from quads_circuits.problem import Problem
-from quads_circuits.problem.extrema import lowest
 from simulate.experiment import MAX_TRIALS, QUANTUM_METHODS, CircuitOptions, Experiment
 from simulate.objective import Objective
 from simulate.optimisation import optimize
@@ -98,7 +97,7 @@ class Campaign:
         if known := self.given_optimum or self.problem.optimum:
             return known
         axes = self.problem.axes
-        place = lowest(self.problem.expression, axes).place
+        place = self.problem.extremes[0].place
         return tuple(float(axis.at(place.get(i, axis.last // 2))) for i, axis in enumerate(axes))
 
     def in_dimension(self, dim: int) -> Campaign:

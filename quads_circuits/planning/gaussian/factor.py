@@ -11,6 +11,7 @@ from attrs import frozen
 from quads_circuits.planning.gaussian.shear import Shear
 from quads_circuits.planning.gaussian.target import Floats, Ints
 from quads_circuits.planning.gaussian.tree import Tree
+from quads_circuits.planning.operations.base import constant_carries
 
 _MAX_STORED = 1 << 25
 
@@ -77,12 +78,11 @@ class Factor:
     @cached_property
     def carries(self) -> list[int]:
         """The ANDs of each adder: into the fraction, into the register, and of the constant."""
-        fraction, constant = self.shear.fraction_bits, self.constant
-        varying = self.register_bits - (constant & -constant).bit_length() if constant else 0
+        fraction = self.shear.fraction_bits
         return [
             *self.shear.carries(fraction),
             *self.shear.carries(fraction + self.register_bits),
-            max(varying - 1, 0),
+            constant_carries(self.register_bits, self.constant),
         ]
 
     @property

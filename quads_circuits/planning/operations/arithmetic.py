@@ -13,8 +13,8 @@ from quads_circuits.planning.operations.base import (
     Cost,
     Integers,
     bit_field,
+    constant_carries,
     integers,
-    low_zeros,
     mask,
 )
 from quads_circuits.planning.operations.routine import Routine
@@ -88,9 +88,8 @@ class WeightedSum:
     @cached_property
     def cost(self) -> Cost:
         carries = [top - row.shift - 1 for row, top in self.additions if top is not None]
-        if self.constant:
-            carries.append(max(self.bits - low_zeros(self.constant) - 2, 0))
-        own = Cost.of_ands(sum(carries), self.bits, self.keep, max(carries, default=0))
+        carries.append(constant_carries(self.bits, self.constant))
+        own = Cost.of_ands(sum(carries), self.bits, self.keep, max(carries))
         added = {row.operand for row, _ in self.additions}
         feeds = [feed.cost for index, feed in enumerate(self.feeds) if feed and index in added]
         fed = sum(feed.toffoli for feed in feeds)

@@ -79,3 +79,8 @@ def bit_field(values: Integers, low: int, bits: int) -> Integers:
 def low_zeros(number: int) -> int:
     """How many zeros a non-zero number ends in."""
     return (number & -number).bit_length() - 1
+
+
+def constant_carries(bits: int, constant: int) -> int:
+    """The ANDs of adding a constant: carries start at its lowest one, and the first is free."""
+    return max(bits - low_zeros(constant) - 2, 0) if constant else 0

@@ -110,21 +110,16 @@ class SegmentTable:
 
     @property
     def cost(self) -> Cost:
-        return segment_table_cost(
-            len(self.starts), self.address_bits, sum(self.output_bits), self.keep
-        )
+        """One AND for every branching of the tree but the first."""
+        ands = max(len(self.starts) - 2, 0)
+        scratch = min(ands, self.address_bits - 1)
+        return Cost.of_ands(ands, sum(self.output_bits), self.keep, scratch)
 
     def __call__(self, *inputs: Integers) -> tuple[Integers, ...]:
         (address,) = inputs
         later_starts = integers(np.array(self.starts[1:], dtype=object), self.address_bits)
         segment = np.searchsorted(later_starts, address, side="right")
         return _entries(self.columns, self.output_bits, segment)
-
-
-def segment_table_cost(segments: int, address_bits: int, word_bits: int, keep: bool) -> Cost:
-    """One AND for every branching of the tree but the first."""
-    ands = max(segments - 2, 0)
-    return Cost.of_ands(ands, word_bits, keep, scratch=min(ands, address_bits - 1))
 
 
 def _entries(columns: Columns, widths: tuple[int, ...], index: Integers) -> tuple[Integers, ...]:

@@ -117,7 +117,7 @@ class _Decomposer:
     def _linear(self, expression: Expr, core: Expr, slope: Expr, constant: Expr) -> Linear:
         terms = []
         for part in self._parts(core):
-            coefficient, rest = (slope * part).as_independent(*part.free_symbols, as_Add=False)
+            coefficient, rest = _coefficient(slope * part)
             if float(coefficient):
                 terms.append((exact(coefficient), self.node(rest)))
         return Linear(expression, tuple(terms), exact(constant))
