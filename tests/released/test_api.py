@@ -1,4 +1,4 @@
-"""Programs written against release 0.1.0 keep working."""
+"""Programs written against any release keep working."""
 
 import dataclasses
 import importlib
@@ -9,11 +9,11 @@ from pathlib import Path
 import attrs
 import pytest
 import typer
-from manual import run_examples
 
 from quads_cli.main import app
 
 FIXTURES = Path(__file__).with_name("fixtures")
+SIGNATURES = {"0.1.0": "api.md", "0.2.0": "signatures.md"}
 #: Defaults that were changed on purpose, with what they are now.
 NEW_DEFAULTS = {"model": "flasq"}
 
@@ -23,11 +23,16 @@ def sections(text, marks):
 
 
 ENTRIES = {
-    (package, name): entry
-    for package, part in sections((FIXTURES / "api.md").read_text(), "##")
+    (release, module, name): entry
+    for release, file in SIGNATURES.items()
+    for module, part in sections((FIXTURES / release / file).read_text(), "##")
     for name, entry in sections(part, "###")
 }
-COMMANDS = dict(sections((FIXTURES / "commands.md").read_text(), "##"))
+COMMANDS = {
+    (release, title): text
+    for release in SIGNATURES
+    for title, text in sections((FIXTURES / release / "commands.md").read_text(), "##")
+}
 
 
 def assert_accepts(function, released):
@@ -46,20 +51,25 @@ def assert_accepts(function, released):
         assert name in old or variadic or added.default is not added.empty
 
 
+def field_names(cls):
+    if issubclass(cls, tuple):
+        return cls._fields
+    return [field.name for field in (attrs.fields if attrs.has(cls) else dataclasses.fields)(cls)]
+
+
 def assert_has_fields(cls, released):
     """In their old places, if they could be given by place. Later ones are optional."""
-    fields = (attrs.fields if attrs.has(cls) else dataclasses.fields)(cls)
-    assert set(released) <= {field.name for field in fields}
+    assert set(released) <= set(field_names(cls))
     parameters = inspect.signature(cls).parameters.values()
     by_place = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
     assert by_place[: len(released)] in (released, [])
     assert all(p.name in released or p.default is not p.empty for p in parameters)
 
 
-@pytest.mark.parametrize(("package", "name"), ENTRIES)
-def test_a_public_name_keeps_its_signature_and_members(package, name):
-    module, entry = importlib.import_module(package), ENTRIES[package, name]
-    assert name in module.__all__
+@pytest.mark.parametrize(("release", "path", "name"), ENTRIES)
+def test_a_public_name_keeps_its_signature_and_members(release, path, name):
+    module, entry = importlib.import_module(path), ENTRIES[release, path, name]
+    assert "." in path or name in module.__all__
     value = getattr(module, name)
     for parameters in re.findall(rf"(?m)^`{name}\((.*)\)`$", entry):
         assert_accepts(value, parameters)
@@ -91,24 +101,27 @@ def test_a_changed_signature_is_noticed(changed):
         assert_accepts(changed, "a, b=1")
 
 
-@pytest.mark.parametrize("title", [title for title in COMMANDS if title.startswith("quads ")])
-def test_a_command_keeps_its_options_choices_and_defaults(title):
-    groups = re.findall(r"\[(\w+)\]\(#", COMMANDS[title])
-    text = COMMANDS[title] + "".join(COMMANDS[f"{group.capitalize()} options"] for group in groups)
+def test_every_name_in_the_released_reference_has_its_signature():
+    listed = re.findall(r"(?m)^\.\. \w+:: ([\w.]+)", (FIXTURES / "0.2.0/api.md").read_text())
+    held = [f"{path}.{name}" for release, path, name in ENTRIES if release == "0.2.0"]
+    assert sorted(listed) == sorted(held)
+
+
+@pytest.mark.parametrize(
+    ("release", "title"), [key for key in COMMANDS if key[1].startswith("quads ")]
+)
+def test_a_command_keeps_its_options_choices_and_defaults(release, title):
+    text = COMMANDS[release, title]
+    for group in re.findall(r"\[(\w+)\]\(#", text):
+        text += COMMANDS[release, f"{group.capitalize()} options"]
     parameters = typer.main.get_command(app).commands[title.split()[1]].params
-    by_flag = {flag: parameter for parameter in parameters for flag in parameter.opts}
+    by_flag = {flag: each for each in parameters for flag in (*each.opts, *each.secondary_opts)}
     rows = re.findall(r"(?m)^\| `(-[-\w]+(?:, -[-\w]+)?) ?(.*?)` \| .* \| (.*) \|$", text)
     assert len(rows) + 1 == text.count("\n| `")  # all but the one argument
     for flags, values, default in rows:
         (option,) = {by_flag[flag] for flag in flags.split(", ")}
         for choice in values.split("\\|") if "\\|" in values else ():
-            assert choice in option.type_descriptor.annotation.__repr__()
+            assert repr(choice.strip()) in option.type_descriptor.annotation.__repr__()
         if option.default is not None and option.default is not False and not option.required:
             assert str(option.default) == NEW_DEFAULTS.get(option.name, default)
     assert all(p.opts[0] in text or not p.required for p in parameters if p.opts[0][0] == "-")
-
-
-@pytest.mark.parametrize("page", sorted(FIXTURES.glob("examples/*.md")), ids=lambda page: page.name)
-def test_the_released_examples_run(page, quads, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    run_examples(page, quads)

@@ -1,22 +1,30 @@
-"""What release 0.1.0 wrote is still written, and what it stored still opens."""
+"""What each release wrote is still written, and what it stored still opens."""
 
 import csv
 import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from simulate import run_study
+from quads_circuits import Problem
+from simulate import run_study, saved_circuits
 
 FIXTURES = Path(__file__).with_name("fixtures")
+RELEASES = ("0.1.0", "0.2.0")
 COMMANDS = {
-    "estimate.json": "estimate ackley --dim 2 --bits 6 --frontier --formulas --json",
-    "verify.json": "verify ackley --dim 2 --bits 6 --json",
-    "simulate.json": "simulate wavy --dim 1 --bits 4 --json",
-    "report.json": "report wavy --dim 1 --bits 6 --trials 5 --evaluation-time 100ns --json",
-    "optimize.json": "optimize rastrigin --dim 2 --trials 3 -o optimize.json",
+    "0.1.0/estimate.json": "estimate ackley --dim 2 --bits 6 --frontier --formulas --json",
+    "0.1.0/verify.json": "verify ackley --dim 2 --bits 6 --json",
+    "0.1.0/simulate.json": "simulate wavy --dim 1 --bits 4 --json",
+    "0.1.0/report.json": "report wavy --dim 1 --bits 6 --trials 5 --evaluation-time 100ns --json",
+    "0.1.0/optimize.json": "optimize rastrigin --dim 2 --trials 3 -o new.json",
+    "0.2.0/estimate.json": "estimate decay.toml --threshold 1 --frontier --json",
+    "0.2.0/verify.json": "verify decay.toml --threshold 1 --part iterate --samples 256 --json",
+    "0.2.0/simulate.json": "simulate wavy --dim 1 --bits 4 --json",
+    "0.2.0/run.json": "optimize rastrigin --dim 2 --preset tuned --trials 2 -o new.json",
+    "0.2.0/report.json": "report decay.toml --trials 3 --evaluation-time 100ns -o new.json",
 }
 
 
@@ -34,17 +42,22 @@ def header(path):
     return next(csv.reader(path.read_text().splitlines()))
 
 
+def read_json(path):
+    return json.loads(Path(path).read_text())
+
+
 @pytest.fixture
-def folder(tmp_path):
-    return shutil.copytree(FIXTURES / "study", tmp_path / "study")
+def enter(tmp_path, monkeypatch):
+    """Work in a copy of what a release stored."""
+    return lambda release: monkeypatch.chdir(shutil.copytree(FIXTURES / release, tmp_path / "old"))
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_json_keeps_every_key(name, quads, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_json_keeps_every_key(name, quads, enter):
+    enter(Path(name).parent)
     result = quads(*COMMANDS[name].split())
-    written = json.loads(Path(name).read_text() if Path(name).exists() else result.stdout)
-    released = json.loads((FIXTURES / name).read_text())
+    written = read_json("new.json") if Path("new.json").exists() else json.loads(result.stdout)
+    released = read_json(FIXTURES / name)
     assert written["schema"] == released["schema"]
     now = keys(written)
     # What was null may have become an object.
@@ -52,28 +65,77 @@ def test_json_keeps_every_key(name, quads, tmp_path, monkeypatch):
     assert lost == set()
 
 
-def test_a_sweep_keeps_its_columns_in_their_places(quads, tmp_path):
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_sweep_keeps_its_columns_in_their_places(release, quads, tmp_path):
     quads("estimate", "wavy", "--dim", "1,2", "--bits", 5, "-o", tmp_path / "sweep.csv")
-    released = header(FIXTURES / "sweep.csv")
+    released = header(FIXTURES / release / "sweep.csv")
     assert header(tmp_path / "sweep.csv")[: len(released)] == released
 
 
-def test_the_stored_study_opens_whole_and_is_not_played_again(folder):
-    run_study(FIXTURES / "study.toml", folder, progress=lambda *_: pytest.fail("played again"))
-    released = pd.read_csv(FIXTURES / "study/summary.csv")
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_stored_study_opens_whole_and_is_not_played_again(release, enter):
+    enter(release)
+    folder, stored = Path("study"), FIXTURES / release / "study"
+    run_study("study.toml", folder, progress=lambda *_: pytest.fail("played again"))
+    released = pd.read_csv(stored / "summary.csv")
     # Intervals are worked out afresh from the trials, by the present method.
     kept = released.columns.drop(["interval_low", "interval_high"])
     pd.testing.assert_frame_equal(pd.read_csv(folder / "summary.csv")[kept], released[kept])
-    assert (folder / "trials.jsonl").read_bytes() == (FIXTURES / "study/trials.jsonl").read_bytes()
+    assert (folder / "trials.jsonl").read_bytes() == (stored / "trials.jsonl").read_bytes()
     assert (folder / "ellipses.png").exists()
 
 
-def test_a_new_study_writes_every_released_key(tmp_path):
-    run_study(FIXTURES / "study.toml", tmp_path, figures=None)
+def test_the_stored_study_takes_more_trials(enter):
+    enter("0.2.0")
+    study, trials = Path("study.toml"), Path("study/trials.jsonl")
+    before = trials.read_text().splitlines()
+    study.write_text(study.read_text().replace("trials = 2", "trials = 3"))
+    assert set(run_study(study, "study", figures=None)["trials"]) == {3}
+    assert set(before) < set(trials.read_text().splitlines())
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_new_study_writes_every_released_key(release, tmp_path):
+    run_study(FIXTURES / release / "study.toml", tmp_path, figures=None)
 
     def stored(folder):
         lines = (folder / "trials.jsonl").read_text().splitlines()
-        settings = json.loads((folder / "settings.json").read_text())
+        settings = read_json(folder / "settings.json")
         return keys([*map(json.loads, lines), settings]) | set(header(folder / "summary.csv"))
 
-    assert stored(FIXTURES / "study") <= stored(tmp_path)
+    assert stored(FIXTURES / release / "study") <= stored(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["decay.toml", "report.json"])
+def test_a_stored_problem_keeps_its_f_its_feasible_set_and_its_registers(name):
+    problem = Problem.create(FIXTURES / "0.2.0" / name)
+    assert problem.names == ("start", "rate", "step", "gain", "spare[0]", "spare[1]")
+    assert problem.widths == (4, 3, 3, 2, 1, 1)
+    codes = np.indices([1 << bits for bits in problem.widths]).reshape(6, -1)
+    start, rate, step = codes[0] / 2, 0.125 * 16 ** (codes[1] / 8), codes[2] - 1
+    gain, first, second = np.array([0.5, 1, 1.25, np.nan])[codes[3]], codes[4], codes[5]
+    levels = enumerate([4.1, 2.6, 1.4, 0.9, 0.5])
+    misfit = sum((level - gain * start * np.exp(-rate * hours)) ** 2 for hours, level in levels)
+    f = misfit + 0.05 * first - 0.02 * second + 0.01 * step
+    feasible = (step <= 3) & np.isfinite(gain) & (start + step <= 9) & (first >= second)
+    assert np.array_equal(problem.allows(*codes), feasible)
+    assert problem.on_grid(*codes)[feasible] == pytest.approx(f[feasible])
+
+
+def test_every_generation_of_the_saved_run_compiles_to_what_it_recorded(quads_json):
+    path = FIXTURES / "0.2.0/run.json"
+    assert quads_json("verify", path, "--generation", 8)["ok"]
+    generations = read_json(path)["history"][0]["generations"]
+    for number, recorded in enumerate(generations):
+        if recorded["window"]:
+            circuits = saved_circuits(path, number)
+            assert circuits.threshold == recorded["threshold"]
+            assert circuits.plan.tolerance == recorded["tolerance"]
+            assert list(circuits.problem.widths) == recorded["window"]["widths"]
+
+
+def test_a_stored_report_stands_for_its_problem(quads_json):
+    path = FIXTURES / "0.2.0/report.json"
+    run = quads_json("optimize", path, "--trials", 3)
+    assert run["problem"] == read_json(path)["settings"]["problem"]
+    assert (run["optimal_value"], run["optimal_tolerance"]) == (0.05, 0.1)
