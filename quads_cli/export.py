@@ -32,7 +32,7 @@ def command(
         int | None, Option(help="The iterates of --part search.", show_default="1")
     ] = None,
     measure: Annotated[
-        bool, Option("--measure", help="End by reading the coordinates and the guard.")
+        bool, Option("--measure", help="Make it a whole shot: from all zeros to the read-out.")
     ] = False,
     format: Annotated[
         Literal["qasm3", "qasm2", "cirq", "qref"] | None,

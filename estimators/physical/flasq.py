@@ -100,7 +100,8 @@ class FluidDesign(Design):
             return BlockRates(gates, reaction, self._cultivation, T_PER_TOFFOLI * self._cultivation)
         distiller = cultivation.DISTILLER_TILES * cultivation.DISTILLER_STEPS
         ccz = cultivation.DISTILLED_FROM * self._cultivation + distiller
-        # A CCZ state catalyses two T states, in a circuit that is charged as one AND.
+        # A CCZ state catalyses two T states (Gidney and Fowler, arXiv:1812.01238). We charge
+        # that circuit as one AND.
         return BlockRates(gates, reaction, (ccz + gates.and_gate) / 2, ccz)
 
     @cached_property
@@ -142,7 +143,7 @@ def obstacle(hardware: Hardware, work: Counts) -> str:
     """Why no machine of any size will do, and the highest error rate at which one would."""
     rates = cultivation.QUBIT_ROUNDS
     cause = (
-        f"cultivation has been simulated only up to an error rate of {max(rates):g}"
+        f"cultivation gives clean states only up to an error rate of {max(rates):g}"
         if hardware.error_rate > max(rates)
         else f"even distilled states are not clean enough for a T count of {work.t_count:.3g}"
     )

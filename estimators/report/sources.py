@@ -4,7 +4,7 @@ from estimators.report.document import Block, Code, Record, Text
 from quads_circuits import references
 
 _OF_MODELS = {
-    "flasq": ("huggins2025", "gidney2024"),
+    "flasq": ("huggins2025", "gidney2024", "eastin2013"),
     "gidney-fowler": ("gidney2018",),
     "beverland": ("litinski2019",),
 }

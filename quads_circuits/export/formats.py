@@ -27,6 +27,11 @@ FORMATS = {
     "qref": "QREF v1",
 }
 MAX_CIRQ_GATES = 500_000
+_RESET_FIRST = "Qubits must start at zero, which OpenQASM 3 does not promise: hence the resets."
+_NOT_RESET = (
+    "Qubits are taken to start at zero, which OpenQASM 3 does not promise. "
+    "Reset all that you give no input."
+)
 _SUFFIXES = {
     ".qasm": "qasm3",
     ".qasm3": "qasm3",
@@ -84,7 +89,8 @@ def export_circuit(
         part: `oracle`, `preparation`, `reflection`, `iterate` or `search`.
         path: The file. Its suffix gives the format.
         iterations: The iterates of a search.
-        measure: Add the read-out of the coordinates and the guard.
+        measure: Add the read-out of the coordinates and the guard. OpenQASM 3 then resets every
+            qubit first.
         format: `qasm3`, `qasm2`, `cirq` or `qref`, whatever the suffix.
         measurement_free: Undo ANDs and lookups by gates, for more Toffolis. OpenQASM 2 always does.
     """
@@ -104,6 +110,8 @@ def export_circuit(
     counts, fewest = tally(bloq), tally(usual).toffoli
     with write_atomically(path) as draft, draft.open("w", encoding="utf-8", newline="\n") as file:
         _write(file, format, bloq, part, measure)
+        if format == "qasm3":
+            file.write(f"// {_RESET_FIRST if measure else _NOT_RESET}\n")
         if format in ("qasm2", "qasm3"):
             file.writelines(f"// {line}\n" for line in _legend(circuits.problem))
         if format == "qasm2":

@@ -19,7 +19,11 @@ _QELIB = {
 
 
 def qasm3_lines(gates: GateList, measure: bool = False) -> Iterator[str]:
-    """One statement for each gate. With `measure`, it ends by reading register r into `r_out`."""
+    """One statement for each gate.
+
+    With `measure` it is a whole shot: it resets every qubit first, since OpenQASM 3 does not say in
+    which state they start, and it ends by reading register r into `r_out`.
+    """
     names = gates.qubit_names
     read_out = gates.read_out if measure else {}
     yield "OPENQASM 3.0;"
@@ -28,6 +32,8 @@ def qasm3_lines(gates: GateList, measure: bool = False) -> Iterator[str]:
     if measurements := int((gates.rows[:, 0] == Op.MEASURE).sum()):
         yield f"bit[{measurements}] m;"
     yield from (f"bit[{len(qubits)}] {name}_out;" for name, qubits in read_out.items())
+    if measure:
+        yield from (f"reset {name};" for name in names)
     latest = -1
     for op, qubits, angle in gates:
         operands = ", ".join(names[qubit] for qubit in qubits)

@@ -1,5 +1,6 @@
 import math
 import re
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -7,8 +8,9 @@ from attrs import evolve
 from sketch import Sketch
 
 from estimators import Hardware, Workload, machine_frontier, physical_cost, qdk_estimates
+from estimators.physical import cultivation
 from estimators.physical.hardware import MODELS
-from quads_circuits import Problem, compile_circuits
+from quads_circuits import Problem, QuadsWarning, compile_circuits
 from quads_circuits.bloqs.netlist import Op
 from quads_circuits.gates.counting import count
 
@@ -105,7 +107,9 @@ def test_a_cap_that_is_too_small_names_the_least_that_would_do(model):
     assert (np.diff(qubits) > 0).all() and (np.diff(seconds) < 0).all()
 
 
-@pytest.mark.parametrize(("toffoli", "rate", "enough"), [(100, 3e-3, 2e-3), (10**12, 2e-3, 1e-3)])
+@pytest.mark.parametrize(
+    ("toffoli", "rate", "enough"), [(100, 3e-3, 2.38e-3), (10**12, 2e-3, 1.09e-3)]
+)
 def test_an_error_rate_beyond_cultivation_names_one_that_would_do(toffoli, rate, enough):
     work = Workload(qubits=50, toffoli=toffoli)
     reason = physical_cost(work, Hardware.create(error_rate=rate)).reason
@@ -113,9 +117,31 @@ def test_an_error_rate_beyond_cultivation_names_one_that_would_do(toffoli, rate,
     assert physical_cost(work, Hardware.create(error_rate=enough)).design
 
 
-def test_qdk_takes_a_step_for_each_measurement_and_three_for_each_toffoli():
+@pytest.mark.parametrize(("rate", "qubits"), [(1.05e-3, 281_000), (2.1e-3, 1_560_000)])
+def test_an_error_rate_a_little_higher_costs_what_its_own_simulations_show(rate, qubits):
+    iterate = compile_circuits(Problem.create("rastrigin")).iterate
+    cost = physical_cost(iterate, Hardware.create(error_rate=rate))
+    assert cost.physical_qubits == pytest.approx(qubits, rel=0.02)
+
+
+def test_a_lower_error_rate_has_every_source_of_a_higher_one_for_no_more():
+    rates = np.geomspace(1e-4, 3e-3, 200)
+    costs = [{s.t_error: s.qubit_rounds for s in cultivation.sources(rate)} for rate in rates]
+    for lower, higher in pairwise(costs):
+        assert all(lower[error] <= rounds for error, rounds in higher.items())
+
+
+@pytest.mark.parametrize("cycle", [1e-6, 25e-9, 6e-4])
+def test_qdk_takes_a_step_for_each_measurement_and_three_for_each_toffoli(cycle):
     circuits = compile_circuits(Problem.create("wavy", 1, 6), uniform=True)
     counts = count(circuits.iterate)
-    smallest = qdk_estimates(circuits)[0]
-    distance = smallest.seconds / 1e-6 / (3 * counts.toffoli + counts.measurements)
-    assert 7 <= distance <= 17 and smallest.failure_probability <= 0.01
+    smallest = qdk_estimates(circuits, Hardware.create(cycle_time=cycle))[0]
+    distance = smallest.seconds / cycle / (3 * counts.toffoli + counts.measurements)
+    assert any(distance == pytest.approx(odd, rel=0.005) for odd in range(7, 19, 2))
+    assert smallest.failure_probability <= 0.01
+
+
+def test_qdk_says_where_its_factory_ends():
+    circuits = compile_circuits(Problem.create("wavy", 1, 6), uniform=True)
+    with pytest.warns(QuadsWarning, match="factory ends at an error rate of 0.001"):
+        assert qdk_estimates(circuits, Hardware.create(error_rate=1.05e-3)) == []

@@ -65,7 +65,8 @@ def written(tmp_path, name, circuits, part="search", **options):
 )
 def test_openqasm_3_has_the_fixed_form_and_the_counted_gates(tmp_path, part, options):
     circuits = compile_circuits(Problem.create("ackley", 2, 4), **options)
-    lines = written(tmp_path, "a.qasm", circuits, part, iterations=2).splitlines()
+    *lines, note = written(tmp_path, "a.qasm", circuits, part, iterations=2).splitlines()
+    assert note.startswith("// Qubits are taken to start at zero")
     assert lines[:4] == [
         "OPENQASM 3.0;",
         'include "stdgates.inc";',
@@ -88,9 +89,9 @@ def test_the_counts_agree_for_all_nine(tmp_path, function):
     assert toffolis == tally(circuits.iterate).toffoli == qualtran_toffolis(circuits.iterate)
 
 
-def run_in_qiskit(circuit):
+def run_in_qiskit(circuit, start=0):
     """Qiskit's state vector, led through the measurements and conditions of the circuit."""
-    state, bits = Statevector.from_int(0, (2,) * circuit.num_qubits), {}
+    state, bits = Statevector.from_int(start, (2,) * circuit.num_qubits), {}
     state.seed(7)
     for step in circuit.data:
         operation, qubits = step.operation, [circuit.find_bit(q).index for q in step.qubits]
@@ -114,6 +115,13 @@ def test_a_search_runs_in_qiskit(tmp_path, name):
     # The coordinates are the low bits of the index, so the first 16 have all else at zero.
     in_box = run_in_qiskit(circuit)[:16].reshape(4, 4).T
     assert in_box == pytest.approx(predicted(small(), 1), abs=1e-9)
+
+
+def test_a_whole_shot_does_not_depend_on_the_state_that_its_qubits_start_in(tmp_path):
+    circuit = qasm3.loads(written(tmp_path, "a.qasm", small(), measure=True))
+    circuit.remove_final_measurements()
+    from_ones = run_in_qiskit(circuit, start=2**circuit.num_qubits - 1)[:16].reshape(4, 4).T
+    assert from_ones == pytest.approx(predicted(small(), 1), abs=1e-9)
 
 
 @pytest.mark.parametrize("name", ["a.qasm", "a.qasm2"])
