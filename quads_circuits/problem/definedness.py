@@ -1,16 +1,19 @@
-"""Refusing formulas that are undefined, or overflow, somewhere on the grid."""
+"""Refusing formulas that are undefined somewhere on the grid, or that float64 cannot decide."""
 
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 import sympy
 
-from quads_circuits.errors import InputError
+from quads_circuits.errors import InputError, QuadsWarning
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.extrema import box_bounds, lowest
 from quads_circuits.problem.formula import Condition
-from quads_circuits.problem.jumps import Where
+from quads_circuits.problem.grain import is_blurred
+from quads_circuits.problem.jumps import Jump, Where
+from quads_circuits.problem.model import Constraint
 from quads_circuits.problem.tape import tape_of
 
 
@@ -54,3 +57,21 @@ def check_condition(condition: Condition, problem: Grid) -> None:
             f"{text} is undefined at {problem.describe(place)}, where {named} {fault}. Change the "
             f"domain, or say what holds there, as in where({subject} {test}, 0, …)."
         )
+
+
+def check_jumps(objective: sympy.Expr, constraints: Sequence[Constraint], problem: Grid) -> None:
+    """Refuse a condition whose terms drown the grid's steps. In the objective, warn of it."""
+    fault = (
+        "has terms of such different sizes that float64 loses the steps of its variables. Make any "
+        "big M no larger than it must be, write the case with `or`, or drop what is negligible."
+    )
+    for text, truth in constraints:
+        if _has_blurred_jump(problem.encode(truth), problem):
+            raise InputError(f"The condition {text:.200} {fault}")
+    if _has_blurred_jump(objective, problem):
+        warnings.warn(f"A comparison or floor in the objective {fault}", QuadsWarning, stacklevel=5)
+
+
+def _has_blurred_jump(expression: sympy.Expr, problem: Grid) -> bool:
+    jumps = (jump for jump in expression.atoms(Jump) if jump.free_symbols)
+    return any(is_blurred(jump, problem.valid_axes) for jump in jumps)

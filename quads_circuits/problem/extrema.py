@@ -28,6 +28,10 @@ class Lowest(NamedTuple):
     place: dict[int, int]
     bound: float
 
+    def point(self, dim: int) -> list[int]:
+        """The place, with 0 for the coordinates that do not matter."""
+        return [self.place.get(i, 0) for i in range(dim)]
+
 
 def lowest(expression: Expr, axes: Sequence[Axis]) -> Lowest:
     """Exact on independent parts with few points or one coordinate; a search on the others.

@@ -28,6 +28,11 @@ class Jump(sympy.Function):
         """The value, from the argument less its rounding and plus it. It is monotone in each."""
         raise NotImplementedError
 
+    @staticmethod
+    def miss(argument: Any, value: Any) -> Any:
+        """The distance to the jump, from the side that the jump does not belong to; else 0."""
+        raise NotImplementedError
+
     @classmethod
     def eval(cls, argument: Expr) -> Expr | None:
         if not (argument.is_number and argument.is_finite):
@@ -57,6 +62,10 @@ class Negative(Jump):
     def rule(below: Any, above: Any) -> Any:
         return above < 0
 
+    @staticmethod
+    def miss(argument: Any, value: Any) -> Any:
+        return -argument * value
+
 
 class NonPositive(Jump):
     word = "[{} ≤ 0]"
@@ -65,6 +74,10 @@ class NonPositive(Jump):
     def rule(below: Any, above: Any) -> Any:
         return ~np.greater(below, 0)
 
+    @staticmethod
+    def miss(argument: Any, value: Any) -> Any:
+        return argument * (1 - value)
+
 
 class Floor(Jump):
     word = "⌊{}⌋"
@@ -72,6 +85,10 @@ class Floor(Jump):
     @staticmethod
     def rule(below: Any, above: Any) -> Any:
         return np.floor(above)
+
+    @staticmethod
+    def miss(argument: Any, value: Any) -> Any:
+        return value + 1 - argument
 
 
 class Where(sympy.Function):

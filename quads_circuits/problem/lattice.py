@@ -9,9 +9,12 @@ from functools import reduce
 from itertools import takewhile
 from typing import NamedTuple
 
+import numpy as np
 import sympy
+from numpy.typing import ArrayLike
 from sympy import Expr
 
+from quads_circuits.arrays import Floats
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.jumps import Jump, Listed, Where
 from quads_circuits.problem.symbolic import coordinates_in, exact
@@ -47,6 +50,17 @@ class Lattice(NamedTuple):
 
     def nearest(self, value: Fraction) -> Fraction:
         return self.offset + self.step * round((value - self.offset) / self.step)
+
+    def rounded(self, values: ArrayLike) -> Floats:
+        """The float of the point nearest to each value, so that equal points are equal floats."""
+        if not self.step:
+            return np.asarray(values, dtype=np.float64)
+        offset = self.nearest(Fraction(0))
+        counts = np.rint(np.subtract(values, float(offset)) / float(self.step))
+        # A quotient of whole numbers is rounded only once.
+        scale = math.lcm(offset.denominator, self.step.denominator)
+        scale = scale if scale < 2**53 else 1
+        return (float(offset * scale) + float(self.step * scale) * counts) / scale
 
     def axis(self, low: float, high: float) -> Axis:
         """Its points from the one nearest `low` to the one nearest `high`."""

@@ -17,17 +17,17 @@ import sympy
 from attrs import evolve, field, frozen
 from numpy.typing import ArrayLike
 
-from quads_circuits.arrays import Bools, Floats
+from quads_circuits.arrays import Bools, Floats, Ints
 from quads_circuits.errors import InputError, QuadsWarning, check_count
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.definedness import check_condition
+from quads_circuits.problem.definedness import check_condition, check_jumps
 from quads_circuits.problem.definition import MAX_BITS, MAX_DIM, checked, read_definition, within
 from quads_circuits.problem.domain import Domain, DomainLike, per_coordinate, read_domain
-from quads_circuits.problem.extrema import Lowest, independent_parts, lowest, renumbered
+from quads_circuits.problem.extrema import Lowest, box_bounds, independent_parts, lowest, renumbered
 from quads_circuits.problem.formula import Condition, counts_from_one, dimension_needed, interpret
 from quads_circuits.problem.functions import FUNCTIONS, known_name
 from quads_circuits.problem.jumps import NonPositive
-from quads_circuits.problem.lattice import Lattices
+from quads_circuits.problem.lattice import Lattice, Lattices
 from quads_circuits.problem.model import Constraint, Model, build_model
 from quads_circuits.problem.sources import from_qubo, from_sympy
 from quads_circuits.problem.symbolic import coordinate, coordinates_in, substitute
@@ -37,6 +37,10 @@ from quads_circuits.problem.variables import Variable
 from quads_circuits.problem.window import Window
 
 MAX_VALUE = 1e250
+MOST_EXACT = 2**41
+"""The most steps from zero at which float64 still tells f's levels apart, with room to round."""
+# With more levels than this, the coefficients are measurements, and not whole numbers in disguise.
+_MOST_LEVELS = 2**24
 _SAMPLES, _MOST_SAMPLED = 1 << 16, 1 << 20
 
 ProblemLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | sympy.Expr | ArrayLike
@@ -134,6 +138,7 @@ class Problem:
     def _defined_under(self, conditions: Sequence[Condition]) -> Problem:
         for condition in conditions:
             check_condition(condition, self)
+        check_jumps(self.encoded, self.constraints, self)
         return self
 
     @property
@@ -229,13 +234,29 @@ class Problem:
         encoded = (Constraint(text, self.encode(truth)) for text, truth in self.constraints)
         return (*self.validity, *encoded)
 
-    @cached_property
+    @property
     def is_whole(self) -> bool:
         """Whether f is a whole number at every grid point, by its form."""
+        return bool(self.levels and self.levels.is_whole)
+
+    @cached_property
+    def levels(self) -> Lattice | None:
+        """f's values, if by its form they are whole, or whole but for a factor and a constant."""
         if self.window:
-            return self.whole.is_whole
+            return self.whole.levels
         lattice = Lattices(self.axes)(self.encoded)
-        return bool(lattice and lattice.is_whole)
+        if lattice is None or lattice.is_whole:
+            return lattice
+        if not (lattice.step and self.is_discrete):
+            return None
+        low, high = box_bounds(self.encoded, self.valid_axes, cells=1)
+        few = lattice.step.denominator == 1 or high - low <= _MOST_LEVELS * lattice.step
+        return lattice if few and max(-low, high) < MOST_EXACT * lattice.step else None
+
+    @cached_property
+    def is_discrete(self) -> bool:
+        """Whether no variable has anything between its grid points."""
+        return all(variable.is_discrete for variable in self.coordinates)
 
     @cached_property
     def widths(self) -> tuple[int, ...]:
@@ -266,7 +287,7 @@ class Problem:
 
     def on_grid(self, *indices: ArrayLike) -> Floats:
         """f from one array of register contents for each coordinate, feasible or not."""
-        return _everywhere(self.encoded, self.positions(*indices))
+        return self._values(self.positions(*indices))
 
     def allows(self, *indices: ArrayLike) -> Bools:
         """Where these register contents are valid and feasible."""
@@ -275,7 +296,12 @@ class Problem:
     def at_positions(self, positions: list[Floats]) -> tuple[Floats, Bools | None]:
         """f and, if there are requirements, where they are met."""
         allowed = self._meets(positions) if self.requirements else None
-        return _everywhere(self.encoded, positions), allowed
+        return self._values(positions), allowed
+
+    def _values(self, positions: list[Floats]) -> Floats:
+        """float64's rounding must not make one point of a level lower than another."""
+        values = _everywhere(self.encoded, positions)
+        return self.levels.rounded(values) if self.is_discrete and self.levels else values
 
     def _meets(self, positions: list[Floats]) -> Bools:
         allowed = np.ones(np.broadcast_shapes(*{each.shape for each in positions}), dtype=bool)
@@ -325,26 +351,46 @@ class Problem:
             return True
         least, greatest = (
             tape_of(self.encoded).enclose(
-                [a.cells(*[end.place.get(i, 0)] * 2) for i, a in enumerate(self.axes)]
+                [axis.cells(k, k) for axis, k in zip(self.axes, end.point(self.dim), strict=True)]
             )
             for end in self.extremes
         )
         return bool(greatest.low <= least.high)
 
     @cached_property
-    def sampled_values(self) -> Floats:
-        """f at a fixed random sample of valid grid points; ∞ where they are infeasible."""
-        sizes = [[axis.size] for axis in self.valid_axes]
+    def sampled_points(self) -> Ints:
+        """Every valid grid point if they are few, and else a fixed random sample; one a column."""
+        sizes = [axis.size for axis in self.valid_axes]
+        if self.is_listed:
+            return np.indices(sizes).reshape(self.dim, -1)
         count = min(_SAMPLES, _MOST_SAMPLED // self.dim)
-        points = np.random.default_rng(0).integers(sizes, size=(self.dim, count))
+        return np.random.default_rng(0).integers(np.c_[sizes], size=(self.dim, count))
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether the sample is the whole grid."""
+        return math.prod(axis.size for axis in self.valid_axes) <= _SAMPLES
+
+    @cached_property
+    def sampled_values(self) -> Floats:
+        """f at those points; ∞ where they are infeasible."""
+        points = self.sampled_points
         return np.where(self.whole.allows(*points), self.whole.on_grid(*points), np.inf)
+
+    @cached_property
+    def feasible_range(self) -> tuple[float, float] | None:
+        """The least and greatest f among the feasible points that are known, if any are."""
+        if not self.constraints:
+            return self.value_range
+        ends = zip(self.value_range, self.extremes, strict=True)
+        values = [value for value, end in ends if self.allows(*end.point(self.dim))]
+        values += self.sampled_values[np.isfinite(self.sampled_values)].tolist()
+        return (min(values), max(values)) if values else None
 
     @property
     def default_threshold(self) -> float:
-        """A tenth of the way up f's range; under constraints, that of a feasible sample."""
-        low, high = self.value_range
-        if self.constraints and (feasible := np.isfinite(self.sampled_values)).any():
-            low, high = (float(end(self.sampled_values[feasible])) for end in (np.min, np.max))
+        """A tenth of the way up f's range; under constraints, that of the feasible points seen."""
+        low, high = self.feasible_range or self.value_range
         return low + (high - low) / 10
 
     def separable_terms(self) -> list[Callable[[ArrayLike], Floats]] | None:

@@ -96,7 +96,7 @@ class _Checker:
     def check(self, indices: Sequence[Ints], repeats: int) -> None:
         plan, threshold = self._circuits.plan, self._circuits.threshold
         values, levels = plan.problem.on_grid(*indices), plan.levels(*indices)
-        approximate = np.clip(plan.axis.at(levels), *plan.band)
+        approximate = np.clip(plan.read(levels), *plan.band)
         # Near an inexact jump nothing is promised, and f matters only where a point is allowed.
         sure, allowed = ~plan.in_doubt(*indices).ravel(), plan.problem.allows(*indices).ravel()
         with np.errstate(invalid="ignore"):

@@ -19,9 +19,7 @@ def probe_points(
     Each column is one point.
     """
     last = np.array([[axis.last] for axis in problem.axes])
-    least, greatest = (
-        np.array([[end.place.get(i, 0)] for i in range(problem.dim)]) for end in problem.extremes
-    )
+    least, greatest = (np.c_[end.point(problem.dim)] for end in problem.extremes)
     landmarks = [least, greatest, last // 2 + 1]
     around = [np.hstack([point, _scatter(point, last, rng)]) for point in landmarks]
     pool = np.hstack([*around, rng.integers(last + 1, size=(problem.dim, _COUNT))])

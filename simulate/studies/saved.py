@@ -63,7 +63,7 @@ def _circuits(run: dict[str, Any], number: int, trial: int) -> Circuits:
     window = Window(**{name: tuple(values) for name, values in record["window"].items()})
     options = replace(
         options,
-        tol=record["tolerance"] or 0.5,
+        tol=record["tolerance"] or None,
         rel_tol=None,
         infidelity=record["infidelity"] or 0.5,
     )

@@ -3,8 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from typing import NamedTuple
 
 import sympy
 from sympy import Expr
@@ -23,31 +21,20 @@ from quads_circuits.planning.oracle.graph import (
     children,
 )
 from quads_circuits.planning.oracle.polynomials import polynomial_bounds
+from quads_circuits.planning.oracle.resolution import LEAST_MAGNITUDE, Resolution, Resolver
 from quads_circuits.planning.oracle.sensitivity import Profile, bounds_on, profile
 from quads_circuits.planning.oracle.shapes import T, defined_everywhere
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.extrema import box_bounds
 from quads_circuits.problem.jumps import SNAP, Floor, Jump
-from quads_circuits.problem.lattice import Lattices, common_step
-from quads_circuits.problem.symbolic import coordinates_in
 
 SNAP_SHARE = 0.4
-STEP_SHARE = 0.25
-"""Of a step's leeway, what its own rounding may take."""
-
-# A comparison is exact if that takes an argument at most so many times finer than its leeway.
-_EXACT_EXCESS = 16
-_MOST_EXACT_STEPS, _LEAST_LEEWAY = 2**41, 2.0**-38
+# Of a step's gap, what its argument may be off by. A floor rounds once more, and both must stay
+# within half the gap.
+_COMPARISON_SHARE, _FLOOR_SHARE = 0.45, 0.3
 _MOST_BOXED_COORDINATES = 4
-_LEAST_MAGNITUDE, _LEAST_SPREAD = 1e-250, 2.0**-24
+_LEAST_SPREAD = 2.0**-24
 _POWER_NOTE = " A power a**b whose base and exponent both vary is exp(b·log a), so a must exceed 0."
-
-
-class Precision(NamedTuple):
-    tolerance: float
-    """For f. If it is 0, f is computed exactly."""
-    leeway: float
-    """For the argument of a comparison that is not exact, as a share of that argument's range."""
 
 
 class Budgets:
@@ -59,18 +46,19 @@ class Budgets:
     least_cap = 0.0
     """No node is held to less than this merely for being small."""
 
-    def __init__(self, graph: Graph, axes: Sequence[Axis], precision: Precision) -> None:
+    def __init__(
+        self, graph: Graph, axes: Sequence[Axis], tolerance: float, resolver: Resolver
+    ) -> None:
+        """With a `tolerance` of 0, f is computed exactly."""
         (self.root, self.violations), self.axes = graph, axes
-        self._precision, self.lattice = precision, Lattices(axes)
+        self._tolerance, self._resolver, self.lattice = tolerance, resolver, resolver.lattice
         nodes = bottom_up(self.root, *self.violations)
         self.uses = Counter(child for node in nodes for child in children(node))
         self.bounds: dict[Node, tuple[float, float]] = {}
         self.exact: set[Node] = set()
         """The nodes that are computed to within half their lattice's step, and snapped to it."""
-        self.leeway: dict[Node, float] = {}
-        """For each step that is not decided exactly, how far its argument may be off."""
-        self.gaps: dict[Node, Fraction] = {}
-        """For each step that is exact though its argument is not, how near a miss can be."""
+        self.resolutions: dict[Node, Resolution] = {}
+        """Those of the steps, but for the ones that have one value on the whole grid."""
         self.on_lattice: dict[Node, Expr] = {}
         """The pieces with a pole between the values of their argument, and the g to compute."""
         self._branches = bool(self.violations) or self.root.expression.has(Jump)
@@ -81,18 +69,18 @@ class Budgets:
             below = sum(self._roundings[child] for child in children(node))
             self._roundings[node] = (0 if isinstance(node, Step) else below) + self._rounds(node)
         self.allowed = {n: max(4 * self.magnitude(n), self.least_cap) or 1.0 for n in nodes}
-        self.allowed[self.root] = min(self.allowed[self.root], precision.tolerance)
+        self.allowed[self.root] = min(self.allowed[self.root], tolerance)
         self._share_out(nodes)
 
     def _share_out(self, nodes: list[Node]) -> None:
         # Exactness is sought only beneath what needs it.
-        wanted = set() if self._precision.tolerance else {self.root}
+        wanted = set() if self._tolerance else {self.root}
         for node in reversed(nodes):
             lattice = self.lattice(node.expression) if node in wanted else None
             if lattice and self.allowed[node] <= SNAP_SHARE * lattice.step:
                 self.allowed[node] = SNAP_SHARE * float(lattice.step)
                 self.exact.add(node)
-            decided = isinstance(node, Step) and not (node in self.leeway or node in self.gaps)
+            decided = self.resolutions.get(node) == Resolution()
             if node in self.exact or node in self.on_lattice or decided:
                 wanted.update(children(node))
             for child, allowed in self._shares(node):
@@ -114,38 +102,19 @@ class Budgets:
 
     def _find_bounds(self, nodes: list[Node]) -> None:
         for node in nodes:
-            if isinstance(node, Step) and (leeway := self._leeway(node)):
-                self.leeway[node] = leeway
-            if node in self.leeway or self._unsure.intersection(children(node)):
+            if isinstance(node, Step) and len(set(self._outcomes(node, gap=0))) > 1:
+                self.resolutions[node] = self._resolver(node, *self.bounds[node.argument])
+            is_sure = self.resolutions.get(node, Resolution()).is_sure
+            if not is_sure or self._unsure.intersection(children(node)):
                 self._unsure.add(node)
             self.bounds[node] = self._bounds(node)
 
-    def _leeway(self, step: Step) -> float:
-        """0 if the argument can be exact at a fair price. A floor counts in steps of 1."""
+    def _outcomes(self, step: Step, gap: float) -> tuple[float, float]:
+        """The step's least and greatest value, if its argument may be off by `gap`."""
         low, high = self.bounds[step.argument]
-        is_floor = isinstance(step.expression, Floor)
-        leeway = self._precision.leeway * (min(high - low, 1) if is_floor else high - low)
-        lattice = self.lattice(step.argument.expression)
-        used = [self.axes[i] for i in coordinates_in(step.expression)]
-        discrete = all(axis.step == 1 for axis in used)
-        cheap = lattice and (discrete or len(used) == 1 or leeway <= _EXACT_EXCESS * lattice.step)
-        if lattice and cheap and high - low <= _MOST_EXACT_STEPS * lattice.step:
-            return 0.0
-        if not lattice and discrete and (gap := self._quotient_gap(step)):
-            self.gaps[step] = gap
-            return 0.0
-        return max(leeway, _LEAST_LEEWAY * self.magnitude(step.argument), _LEAST_MAGNITUDE)
-
-    def _quotient_gap(self, step: Step) -> Fraction | None:
-        """A quotient of exact values is on a whole number, or at least this far from one."""
-        parts = step.argument.expression.as_numer_denom()
-        above, below = map(self.lattice, parts)
-        if not (above and below and parts[1].free_symbols):
-            return None
-        largest = max(map(abs, box_bounds(parts[1], self.axes, cells=1)))
-        if not largest * self.magnitude(step.argument) < _MOST_EXACT_STEPS >> 6:
-            return None
-        return common_step(*above, *below) / Fraction(largest)
+        reach = gap + 2 * SNAP * self.magnitude(step.argument)
+        values = [float(step.expression.on_floats(end)) for end in (low - reach, high + reach)]
+        return min(values), max(values)
 
     def _rounds(self, node: Node) -> bool:
         if isinstance(node, Linear):
@@ -165,11 +134,9 @@ class Budgets:
                     # The cap keeps the product of the two errors within the node's own share.
                     cap = self.magnitude(child) / (2 * self._roundings[node])
                     yield child, min(share, cap or each / (1 + gain))
-            case Step():
-                yield (
-                    node.argument,
-                    self.leeway.get(node, 0.0) * (1 - STEP_SHARE) + self.gaps.get(node, 0) / 4,
-                )
+            case Step() if node in self.resolutions:
+                share = _FLOOR_SHARE if isinstance(node.expression, Floor) else _COMPARISON_SHARE
+                yield node.argument, share * float(self.resolutions[node].gap)
             case Piece() if node in self.on_lattice:
                 yield node.argument, 0.0
             case Piece() if self._roundings[node.argument]:
@@ -200,9 +167,9 @@ class Budgets:
                 + _POWER_NOTE
                 * node.expression.has(sympy.log)
             )
-        if 0 < max(-low, high) < _LEAST_MAGNITUDE:
+        if 0 < max(-low, high) < LEAST_MAGNITUDE:
             raise InputError(
-                f"{node.expression!s:.200} stays below {_LEAST_MAGNITUDE:g}, too near float64's "
+                f"{node.expression!s:.200} stays below {LEAST_MAGNITUDE:g}, too near float64's "
                 "least numbers. Rescale the formula."
             )
         return min(low, high), max(low, high)
@@ -222,10 +189,8 @@ class Budgets:
                 least, most = polynomial_bounds(node.polynomial)
                 return float(least), float(most)
             case Step():
-                low, high = self.bounds[node.argument]
-                reach = self.leeway.get(node, 0.0) + 2 * SNAP * self.magnitude(node.argument)
-                values = [node.expression.on_floats(end) for end in (low - reach, high + reach)]
-                return float(min(values)), float(max(values))
+                gap, is_sure = self.resolutions.get(node, Resolution())
+                return self._outcomes(node, 0.0 if is_sure else float(gap))
             case Coordinate():
                 return bounds_on(T, self.axes[node.index])
             case Piece(argument=Coordinate(index=index)):

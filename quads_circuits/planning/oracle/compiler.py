@@ -13,7 +13,7 @@ from quads_circuits.errors import InputError
 from quads_circuits.planning.operations.arithmetic import Below, WeightedSum
 from quads_circuits.planning.operations.base import mask
 from quads_circuits.planning.operations.routine import Field, Program, Routine
-from quads_circuits.planning.oracle.budgets import STEP_SHARE, Budgets
+from quads_circuits.planning.oracle.budgets import Budgets
 from quads_circuits.planning.oracle.clipping import EVERYWHERE, Clipped
 from quads_circuits.planning.oracle.graph import (
     Bits,
@@ -39,6 +39,7 @@ from quads_circuits.planning.oracle.tabulation import MOST_ENTRIES
 from quads_circuits.planning.oracle.values import Format, Unreachable, Value
 from quads_circuits.planning.schedule import Pebbling
 from quads_circuits.problem.axis import Axis
+from quads_circuits.problem.definition import within
 from quads_circuits.problem.jumps import Floor, Jump, Listed, NonPositive
 from quads_circuits.problem.lattice import Lattice, common_step
 
@@ -70,7 +71,8 @@ class Compiler:
         values = [self._value(budgets.root, Format())]
         for step, text in zip(budgets.violations, conditions, strict=True):
             if budgets.bounds[step][1]:
-                values.append(self._value(step, Format()))
+                with within(f"The condition {text:.200}"):
+                    values.append(self._value(step, Format()))
                 self._label_comparator(values[-1].field, condition_label(text))
         return self._finish("f", values), values[0].error
 
@@ -130,16 +132,15 @@ class Compiler:
             return self._constant(low, is_bit=not isinstance(node.expression, Floor))
         is_floor = isinstance(node.expression, Floor)
         argument = self._value(node.argument, Format(Fraction(1) if is_floor else None))
-        if leeway := budgets.leeway.get(node, 0.0):
-            self.doubts[node.expression] = leeway
-        gap = budgets.gaps.get(node, Fraction(0))
+        gap, is_sure = budgets.resolutions[node]
+        if not is_sure:
+            self.doubts[node.expression] = float(gap)
         if not is_floor:
             or_equal = isinstance(node.expression, NonPositive)
             return compared(self._program, argument, gap / (2 if or_equal else -2), or_equal)
-        # An exact argument is moved up by half the least gap to a whole number above it.
+        # The argument is moved up by half the least gap to a whole number above it.
         half = (gap or common_step(argument.axis.offset, argument.axis.step, Fraction(1))) / 2
-        cells = Lattice(Fraction(0) if leeway else -half, Fraction(1))
-        slack = STEP_SHARE * leeway or 0.99 * (float(half) - argument.error)
+        cells, slack = Lattice(-half, Fraction(1)), 0.99 * (float(half) - argument.error)
         return floored(self._program, argument, cells, (low, high), slack, keep)
 
     def _constant(self, value: int, is_bit: bool) -> Value:

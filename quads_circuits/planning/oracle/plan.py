@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from quads_circuits.planning.oracle.labels import step_label
 from quads_circuits.problem import Problem
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.jumps import Floor
+from quads_circuits.problem.lattice import Lattice
 from quads_circuits.problem.symbolic import exact
 from quads_circuits.problem.tape import tape_of
 
@@ -53,7 +55,7 @@ class OraclePlan:
     evaluations: int = field(default=0, eq=False, repr=False)
     """At how many points or intervals the saturating compiler evaluated a piece."""
     leeway: float = 0.0
-    """The share of its range by which the argument of an inexact comparison may be off."""
+    """The most, as a share of its range, that the argument of an inexact step may be off by."""
     doubts: tuple[tuple[Expr, float], ...] = ()
     """Steps that may fall on either side where their argument is within so much of the jump."""
 
@@ -101,10 +103,19 @@ class OraclePlan:
         levels = np.broadcast_to(levels, np.broadcast_shapes(*{k.shape for k in columns}))
         return levels, np.asarray(sum(violations) == 0) if violations else None
 
+    def read(self, levels: Integers) -> Floats:
+        """What those integers stand for. An exact plan gives the very floats that f does."""
+        values = self.axis.at(levels)
+        return self._exact_levels.rounded(values) if self._exact_levels else values
+
+    @property
+    def _exact_levels(self) -> Lattice | None:
+        return None if self.tolerance or self.saturates else self.problem.levels
+
     def evaluate(self, *indices: ArrayLike) -> Floats:
         """f̃, bit for bit as the gates compute it. It is ∞ where they find a requirement unmet."""
         levels, allowed = self._run(indices)
-        values = self.axis.at(levels)
+        values = self.read(levels)
         return values if allowed is None else np.where(allowed, values, np.inf)
 
     def in_doubt(self, *indices: ArrayLike) -> Bools:
@@ -137,10 +148,18 @@ class OraclePlan:
             raise InputError("The threshold is NaN. Give a number.")
         if math.isinf(threshold):
             return (threshold > 0) << self.value_bits
-        bound = math.ceil((exact(threshold) - self.axis.offset) / self.axis.step)
+        bound = math.ceil((self._exactly(threshold) - self.axis.offset) / self.axis.step)
         if bound > self.axis.last:
             return 1 << self.value_bits
         return bound if bound > self.axis.first else 0
+
+    def _exactly(self, threshold: float) -> Fraction:
+        """A level's float stands for that level, though 5/3 as a float is a little above it."""
+        limit, levels = exact(threshold), self._exact_levels
+        if levels and levels.step and abs(levels.nearest(limit) - limit) < levels.step / 1024:
+            level = levels.nearest(limit)
+            return level + self.axis.step / 2 if threshold > levels.rounded(threshold) else level
+        return limit
 
     def toffoli(self, threshold: float, guard_bits: int = 0) -> int:
         """The Toffolis of one oracle call, as its gates have them."""

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy
 from attrs import evolve
@@ -12,25 +13,35 @@ from sympy import Expr
 
 from quads_circuits.errors import InputError
 from quads_circuits.planning.options import CircuitOptions
-from quads_circuits.planning.oracle.budgets import Budgets, Precision
+from quads_circuits.planning.oracle.budgets import Budgets
 from quads_circuits.planning.oracle.clipping import EVERYWHERE, Range
 from quads_circuits.planning.oracle.compiler import Compiler
 from quads_circuits.planning.oracle.decomposition import decompose
 from quads_circuits.planning.oracle.graph import Graph
 from quads_circuits.planning.oracle.plan import OraclePlan, PieceSummary
+from quads_circuits.planning.oracle.resolution import Resolver
 from quads_circuits.planning.oracle.saturation import SaturatedBudgets, SaturatingCompiler
 from quads_circuits.planning.oracle.separation import separated
 from quads_circuits.planning.schedule import SCHEDULES
 from quads_circuits.problem import Problem
 from quads_circuits.problem.extrema import box_bounds
 from quads_circuits.problem.intervals import ROUNDING
+from quads_circuits.problem.problem import MOST_EXACT
 from quads_circuits.problem.symbolic import apply, coordinate, substitute
 
 MIN_REL_TOL = 2.0**-44
 MIN_TOL = 1e-250
-MOST_EXACT = 2**41
 # A problem file's registers may be a bit wide, and its default tolerance is no coarser for that.
 _LEAST_FILE_BITS = 8
+# The default tolerance and leeway are so many bits finer than the grid, or than a window's cells.
+_EXTRA_BITS, _EXTRA_WINDOW_BITS = 4, 2
+
+
+class _Precision(NamedTuple):
+    tolerance: float
+    """For f. If it is 0, f is computed exactly."""
+    leeway: float
+    """For the argument of a step that is not exact, as the share that a `Resolver` takes."""
 
 
 def plan_oracle(
@@ -38,33 +49,33 @@ def plan_oracle(
 ) -> OraclePlan:
     """Plan f̃ within `tol`, or within `rel_tol` of f's range (by default 2^−(bits + 4)).
 
-    An f of whole numbers is computed exactly, unless a tolerance of 1 or more is asked for.
+    An f with evenly spaced levels, such as whole numbers, is computed exactly, unless a tolerance
+    as wide as their spacing is asked for.
 
     With `saturate_at`, f̃ is that close only within the tolerance of this threshold. Elsewhere it
     merely stays on the right side of it.
     """
-    asked = options.tol or options.rel_tol
-    if problem.is_whole and _fits_exactly(problem) and not (asked and _coarser(problem, options)):
+    if _is_exact(problem, options):
         tolerance = 0.0
     elif saturate_at is None or options.tol is None:
         tolerance = _tolerance(problem.whole, options.tol, options.rel_tol)
     else:
         tolerance = options.tol
-    bits = max(problem.widths) + 2 if problem.window else _default_bits(problem)
-    precision = Precision(tolerance, options.rel_tol or 2.0**-bits)
+    bits = _grid_bits(problem) + (_EXTRA_WINDOW_BITS if problem.window else _EXTRA_BITS)
+    precision = _Precision(tolerance, options.rel_tol or 2.0**-bits)
     centre = saturate_at if tolerance or saturate_at == math.inf else None
     return _cheapest(problem, precision, options.evaluation, options.schedule_name, centre)
 
 
 def replan(plan: OraclePlan, schedule: str, threshold: float) -> OraclePlan:
     """The same guarantee, under another schedule."""
-    precision = Precision(plan.tolerance, plan.leeway)
+    precision = _Precision(plan.tolerance, plan.leeway)
     centre = threshold if plan.saturates else None
     return _cheapest(plan.problem, precision, plan.evaluation, schedule, centre)
 
 
 def _cheapest(
-    problem: Problem, precision: Precision, evaluation: str, schedule: str, centre: float | None
+    problem: Problem, precision: _Precision, evaluation: str, schedule: str, centre: float | None
 ) -> OraclePlan:
     """On a whole grid and at a fine tolerance, clipping can cost more than it saves."""
     plan = _plan(problem, precision, evaluation, schedule, centre)
@@ -77,26 +88,34 @@ def _cheapest(
     return plan
 
 
+def _is_exact(problem: Problem, options: CircuitOptions) -> bool:
+    if not (problem.levels and _fits_exactly(problem)):
+        return False
+    if not (options.tol or options.rel_tol):
+        return True
+    asked = options.tol or _tolerance(problem.whole, None, options.rel_tol)
+    return asked < (problem.levels.step or 1)
+
+
 def _fits_exactly(problem: Problem) -> bool:
     """A window's plan is judged by intervals, since the tuner must not search the grid."""
     whole = problem.whole
+    assert whole.levels is not None
     by_intervals = problem.window and whole.encoded.free_symbols
     ends = box_bounds(whole.encoded, whole.valid_axes, 1) if by_intervals else whole.value_range
-    return max(map(abs, ends)) < MOST_EXACT
+    unit = whole.levels.step if whole.is_discrete else 1
+    return max(map(abs, ends)) < MOST_EXACT * (unit or 1)
 
 
-def _coarser(problem: Problem, options: CircuitOptions) -> bool:
-    """Whether the tolerance that was asked for is one that whole numbers can make use of."""
-    return (options.tol or _tolerance(problem.whole, None, options.rel_tol)) >= 1
-
-
-def _default_bits(problem: Problem) -> int:
-    return max(problem.bits, _LEAST_FILE_BITS if problem.definition else 0) + 4
+def _grid_bits(problem: Problem) -> int:
+    if problem.window:
+        return max(problem.widths)
+    return max(problem.bits, _LEAST_FILE_BITS if problem.definition else 0)
 
 
 @lru_cache(maxsize=64)
 def _plan(
-    problem: Problem, precision: Precision, evaluation: str, schedule: str, centre: float | None
+    problem: Problem, precision: _Precision, evaluation: str, schedule: str, centre: float | None
 ) -> OraclePlan:
     tolerance, expression = precision.tolerance, problem.encoded
     band = EVERYWHERE if centre is None else (centre - tolerance, centre + tolerance)
@@ -109,18 +128,19 @@ def _plan(
         raise InputError(
             f"A tolerance of {tolerance:.3g} is too fine for float64 near {centre}. Raise it."
         )
-    own = precision._replace(tolerance=(tolerance - noise) * (1 - 2.0**-30))
+    own = (tolerance - noise) * (1 - 2.0**-30)
     how, refusals = (evaluation, SCHEDULES[schedule]), []
     saturates = centre not in (None, math.inf)
     # What a clipped piece bears of its argument is judged from a sample, which may be too hopeful.
     cautions = (1, 64) if saturates else (1,)
     for graph, caution in ((g, c) for g in _graphs(problem, expression) for c in cautions):
+        resolver = Resolver(problem, graph, precision.leeway, _grid_bits(problem))
         try:
             if not saturates:
-                compiler = Compiler(Budgets(graph, problem.axes, own), *how)
+                compiler = Compiler(Budgets(graph, problem.axes, own, resolver), *how)
             else:
                 compiler = SaturatingCompiler(
-                    SaturatedBudgets(graph, problem.axes, own, band, caution), *how
+                    SaturatedBudgets(graph, problem.axes, own, resolver, band, caution), *how
                 )
             routine, error = compiler.compile([text for text, _ in problem.requirements])
             break
@@ -180,7 +200,7 @@ def _tolerance(problem: Problem, tol: float | None, rel_tol: float | None) -> fl
     low, high = problem.value_range
     # A function that is constant on the grid has no range to take a share of.
     scale = max(abs(high), 1.0) if problem.is_flat else high - low
-    tolerance = tol or scale * (rel_tol or 2.0 ** -_default_bits(problem))
+    tolerance = tol or scale * (rel_tol or 2.0 ** -(_grid_bits(problem) + _EXTRA_BITS))
     least = max(MIN_REL_TOL * (high - low), 2 * _noise((low, high)), MIN_TOL)
     if tolerance < least:
         raise InputError(

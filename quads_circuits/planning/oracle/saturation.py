@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from quads_circuits.planning.operations.routine import Field, Routine
-from quads_circuits.planning.oracle.budgets import Budgets, Precision
+from quads_circuits.planning.oracle.budgets import Budgets
 from quads_circuits.planning.oracle.clipping import EVERYWHERE, Clipped, Range, clipped
 from quads_circuits.planning.oracle.compiler import Compiler
 from quads_circuits.planning.oracle.graph import (
@@ -22,6 +22,7 @@ from quads_circuits.planning.oracle.graph import (
     children,
 )
 from quads_circuits.planning.oracle.pieces import PiecePlan, Task, plan_piece
+from quads_circuits.planning.oracle.resolution import Resolver
 from quads_circuits.planning.oracle.sensitivity import MOST_ENUMERATED, profile
 from quads_circuits.planning.oracle.staircase import Staircase
 from quads_circuits.planning.oracle.values import Format, Unreachable, Value
@@ -44,7 +45,8 @@ class SaturatedBudgets(Budgets):
         self,
         graph: Graph,
         axes: tuple[Axis, ...],
-        precision: Precision,
+        tolerance: float,
+        resolver: Resolver,
         band: Range,
         caution: float,
     ) -> None:
@@ -53,7 +55,7 @@ class SaturatedBudgets(Budgets):
         self.clipped: set[Node] = set()
         """The nodes whose bounds the clipping has narrowed."""
         self._band, self._caution = band, caution
-        super().__init__(graph, axes, precision)
+        super().__init__(graph, axes, tolerance, resolver)
 
     def profile(self, piece: Piece) -> Any:
         return self.pieces.get(piece) or Clipped(piece.g, self.bounds[piece.argument])

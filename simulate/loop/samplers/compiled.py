@@ -33,8 +33,9 @@ class CompiledProblem:
         """What to compile so that the gates mark the points whose f̃, as a float, is below.
 
         The comparator is exact, so near a level it could differ. Half way between two, it cannot.
+        An exact plan sees to that itself.
         """
-        if math.isinf(threshold):
+        if math.isinf(threshold) or not self.oracle.tolerance:
             return threshold
         axis = self.oracle.axis
         step = float(axis.step)

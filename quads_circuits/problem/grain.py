@@ -1,0 +1,151 @@
+"""The grain of a jump: how far one grid step moves its argument, where it jumps.
+
+That, and not the argument's range, is the scale on which a comparison or a floor must be resolved.
+In `a + 3 <= b + M*(1 - first)` the range grows with M, and the grain is a step of a or b.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from quads_circuits.arrays import Floats, Ints
+from quads_circuits.problem.axis import Axis
+from quads_circuits.problem.extrema import box_bounds
+from quads_circuits.problem.jumps import SNAP, Jump
+from quads_circuits.problem.lattice import Lattices, common_step
+from quads_circuits.problem.symbolic import coordinates_in
+from quads_circuits.problem.tape import tape_of
+
+GRAIN_SHARE = 1 / 16
+"""Of the grain, what an argument may be off by."""
+
+_POINTS, _NEAREST = 256, 16
+# float64 has no digits to spare for both a big M and single steps of a register wider than this.
+_MOST_RESOLVED_BITS = 20
+
+_Points: TypeAlias = dict[int, Ints]
+"""For each coordinate that occurs, its register's contents."""
+
+
+def grain(jump: Jump, axes: Sequence[Axis]) -> float:
+    """The weakest term's share of a step, or less if the argument is flatter where it jumps."""
+    terms = _varying_terms(jump)
+    weakest = _weakest_step(terms, axes)
+    if all(_is_linear(term) for term in terms):
+        return weakest
+    return min(weakest, _step_at_jump(jump, axes))
+
+
+def coarsest_grain(jump: Jump, axes: Sequence[Axis], bits: int) -> float:
+    """The grain that must be resolved at the very least, on a grid of up to `bits` a register."""
+    return grain(jump, axes) * 2 ** max(bits - _MOST_RESOLVED_BITS, 0)
+
+
+def is_blurred(jump: Jump, axes: Sequence[Axis]) -> bool:
+    """Whether float64's own rounding of the argument, where it jumps, hides the grid's steps."""
+    terms = sympy.Add.make_args(*jump.args)
+    largest = sum(max(map(abs, _bounds(term, axes))) for term in terms)
+    if len(terms) == 1 or SNAP * largest <= GRAIN_SHARE * _weakest_step(_varying_terms(jump), axes):
+        return False
+    positions = _positions(_near_jump(jump, axes), axes)
+    values = [tape_of(term)(positions) for term in terms]
+    total, rounding = sum(values), SNAP * sum(map(np.abs, values))
+    tied = jump.on_floats(total - 2 * rounding) != jump.on_floats(total + 2 * rounding)
+    blur = np.max(rounding, where=tied & np.isfinite(rounding), initial=0)
+    if (lattice := Lattices(axes)(*jump.args)) and blur < common_step(*lattice) / 2:
+        return False
+    bits = max(axes[i].bits for i in coordinates_in(jump))
+    return bool(blur > GRAIN_SHARE * coarsest_grain(jump, axes, bits))
+
+
+def _varying_terms(jump: Jump) -> list[Expr]:
+    return [term for term in sympy.Add.make_args(*jump.args) if not term.is_number]
+
+
+def _is_linear(term: Expr) -> bool:
+    return bool(term.as_coeff_Mul()[1].is_Symbol)
+
+
+def _bounds(term: Expr, axes: Sequence[Axis]) -> tuple[float, float]:
+    if term.is_number:
+        return float(term), float(term)
+    coefficient, factor = term.as_coeff_Mul()
+    if not factor.is_Symbol:
+        return box_bounds(term, axes, cells=1)
+    axis = axes[coordinates_in(factor)[0]]
+    low, high = sorted(float(coefficient) * float(axis.exactly(k)) for k in (axis.first, axis.last))
+    return low, high
+
+
+def _weakest_step(terms: list[Expr], axes: Sequence[Axis]) -> float:
+    """Each term's range, over the steps of its finest variable."""
+    steps = []
+    for term in terms:
+        low, high = _bounds(term, axes)
+        count = max(axes[i].size - 1 for i in coordinates_in(term))
+        if high - low > SNAP * max(-low, high):
+            steps.append((high - low) / max(count, 1))
+    return min(steps, default=math.inf)
+
+
+def _step_at_jump(jump: Jump, axes: Sequence[Axis]) -> float:
+    """The most that one step moves the argument, at the flatter quarter of the points on the jump.
+
+    A step of a whole number may switch a big M, so those count only if there is no range.
+    """
+    used = coordinates_in(jump)
+    stepped = [i for i in used if axes[i].step != 1] or [i for i in used if axes[i].size > 2]
+    points = _near_jump(jump, axes)
+    positions, moves = _positions(points, axes), {i: np.zeros(2 * _POINTS) for i in stepped}
+    for term in _varying_terms(jump):
+        tape = tape_of(term)
+        for i in moves.keys() & set(tape.coordinates):
+            neighbours = np.where(points[i] < axes[i].last, points[i] + 1, points[i] - 1)
+            with np.errstate(invalid="ignore"):
+                moves[i] += tape(positions | {i: axes[i].at(neighbours)}) - tape(positions)
+    greatest = np.abs([np.zeros(2 * _POINTS), *moves.values()]).max(axis=0)
+    felt = greatest[np.isfinite(greatest) & (greatest > 0)]
+    return float(np.quantile(felt, 0.25)) if len(felt) else math.inf
+
+
+def _near_jump(jump: Jump, axes: Sequence[Axis]) -> _Points:
+    """Pairs of neighbours on its two sides or, if a sample has no such, the points nearest it."""
+    used, rng = coordinates_in(jump), np.random.default_rng(0)
+    pool = _scattered([axes[i] for i in used], rng)
+
+    def at(expression: Expr, points: Ints) -> Floats:
+        return tape_of(expression)(_positions(dict(zip(used, points, strict=True)), axes))
+
+    pool = pool[:, np.argsort(np.abs(at(jump.args[0], pool)))]
+    outcomes = at(jump, pool)
+    like_first = outcomes == outcomes[0]
+    if like_first.all() or not like_first.any():
+        return dict(zip(used, np.tile(pool[:, :_NEAREST], 2 * _POINTS // _NEAREST), strict=True))
+    # Half the lines start from the nearest points, or all might cross where a big M is switched.
+    here, there = (
+        np.hstack([rng.choice(side[:, :count], _POINTS // 2, axis=1) for count in (_NEAREST, None)])
+        for side in (pool[:, like_first], pool[:, ~like_first])
+    )
+    for _ in range(max(axes[i].bits for i in used) + len(used).bit_length() + 2):
+        # A coin rounds each half step, so that bits are bisected too.
+        middle = (here + there + rng.integers(2, size=here.shape)) // 2
+        same = at(jump, middle) == outcomes[0]
+        here, there = np.where(same, middle, here), np.where(same, there, middle)
+    return dict(zip(used, np.hstack([here, there]), strict=True))
+
+
+def _scattered(axes: Sequence[Axis], rng: np.random.Generator) -> Ints:
+    """Random points, pulled ever more to either end, where a jump's rare side tends to be."""
+    lasts = np.array([[axis.last] for axis in axes])
+    points = rng.integers(lasts + 1, size=(len(axes), 4 * _POINTS))
+    pull = np.linspace(-1, 1, 4 * _POINTS)
+    pulled = rng.random(points.shape) < np.abs(pull) ** 3
+    return np.where(pulled, lasts * (pull > 0), points)
+
+
+def _positions(points: _Points, axes: Sequence[Axis]) -> dict[int, Floats]:
+    return {i: axes[i].at(contents) for i, contents in points.items()}
