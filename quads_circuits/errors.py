@@ -1,7 +1,10 @@
 """What the toolkit raises and warns."""
 
 import difflib
-from collections.abc import Collection, Mapping
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -11,6 +14,34 @@ class InputError(ValueError):
 
 class QuadsWarning(UserWarning):
     """A request that was served, but not as well as was asked."""
+
+
+_LISTENERS: ContextVar[tuple[list[str], ...]] = ContextVar("listeners", default=())
+
+
+def warn(*messages: str, stacklevel: int = 2) -> None:
+    """Give each as a `QuadsWarning`, and add it to the results that are being made."""
+    for message in messages:
+        for heard in _LISTENERS.get():
+            if message not in heard:
+                heard.append(message)
+        warnings.warn(message, QuadsWarning, stacklevel=stacklevel + 1)
+
+
+@contextmanager
+def keeping_warnings() -> Iterator[list[str]]:
+    """Yield a list that gets each warning given within the block, whatever Python's filters."""
+    heard: list[str] = []
+    token = _LISTENERS.set((*_LISTENERS.get(), heard))
+    try:
+        yield heard
+    finally:
+        _LISTENERS.reset(token)
+
+
+def warnings_so_far() -> list[str]:
+    """Those of the innermost such block."""
+    return list(_LISTENERS.get()[-1]) if _LISTENERS.get() else []
 
 
 def suggestion(word: str, known: Collection[str]) -> str:

@@ -1,39 +1,23 @@
 """Columns and matrices of numbers, from files as people save them."""
 
-import csv
-import io
 import json
 import re
-import unicodedata
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from quads_circuits.errors import InputError, suggestion
+from quads_circuits.errors import InputError, warn
 from quads_circuits.files import read_text
-from quads_circuits.problem.matrices import COMMENT, MISSING, TYPOGRAPHY, is_number, read_npy
+from quads_circuits.problem.cells import is_numeric, read_numbers
+from quads_circuits.problem.layouts import Layout, Row, best_layout
+from quads_circuits.problem.matrices import TYPOGRAPHY, read_npy
 
 MAX_ENTRIES = 20_000
 MAX_BYTES = 20_000_000
 
-_DELIMITERS = (";", "\t", "|", ",", " ")
-# Such a cell is a number or a slip, and not a header. A title that begins so is longer.
-_MEANT_AS_NUMBER, _LEAST_TITLE = re.compile(r"[-+<>~.]*\d"), 40
+# With so few rows, the first number is their count by mere chance too often.
+_FEW_ROWS = 9
+_WORD_AND_NUMBER = re.compile(r"[a-z.]+ [-+]?\d+([.,]\d+)?")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-
-
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-
-class _Layout(NamedTuple):
-    """One way to read a table: its rows of data, and the places and names of the columns wanted."""
-
-    rows: list[_Row]
-    columns: dict[int, str]
-    width: int
-    delimiter: str
 
 
 def read_data(path: Path, column: Any = None, decimal: Any = None) -> Any:
@@ -50,7 +34,7 @@ def read_data(path: Path, column: Any = None, decimal: Any = None) -> Any:
     text = read_text(path, legacy=True).translate(TYPOGRAPHY)
     if text.startswith(("PK\x03\x04", "ÐÏ")):
         raise InputError(f"{path} is a workbook or an archive. Save the sheet as CSV.")
-    table = _numbers(_best_layout(text, wanted, decimal, path), decimal, path)
+    table = _numbers(best_layout(text, wanted, decimal, path), decimal, path)
     if len(table[0]) == 1 and not isinstance(column, list):
         return [row[0] for row in table]
     return table[0] if len(table) == 1 and not wanted else table
@@ -69,161 +53,101 @@ def _from_array_file(path: Path, column: Any) -> Any:
     return value if column is None else value[str(column)]
 
 
-def _best_layout(text: str, wanted: list[Any], decimal: str | None, path: Path) -> _Layout:
-    """Of the delimiters that the file could have, the one under which most rows make sense."""
-    tables = {delimiter: _rows(text, delimiter) for delimiter in _DELIMITERS}
-    named = any(isinstance(each, str) for each in wanted)
-    find = _under_header if named else _by_position
-    layouts = [each for d, rows in tables.items() if (each := find(rows, wanted, d, path))]
-    if layouts:
-        best = max(layouts, key=_sound_rows)
-        # Without a header, 1,2 is two numbers unless the commas are said to be decimal.
-        pairs = [
-            each for each in layouts if each.delimiter == "," and not (named or decimal == ",")
-        ]
-        if best.width > 1 or not pairs or _sound_rows(pairs[0]) < _sound_rows(best):
-            return best
-        if pairs[0].width > 1 and not decimal and best.rows[0].line > tables[";"][0].line:
-            raise InputError(
-                f"{path} is ambiguous: its commas may part columns or mark decimals. Add "
-                'decimal = "." or decimal = ",".'
-            )
-        return pairs[0]
-    if not named:
-        raise InputError(
-            f"{path} has no rows of numbers alone"
-            + f" in column {max([0, *wanted])}." * bool(wanted)
-        )
-    headers = (_words(rows) for rows in tables.values())
-    known = max(headers, key=len)
-    lacking = next((w for w in wanted if _folded(str(w)) not in map(_folded, known)), wanted[0])
-    hint = suggestion(str(lacking), known) if known else "Check its header."
-    raise InputError(f"{path} has no column '{lacking}' with numbers below it. {hint}")
-
-
-def _rows(text: str, delimiter: str) -> list[_Row]:
-    if delimiter == " ":
-        text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [_Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error:
-        return []
-    return [row for row in rows if re.search(r"[^\s;|,]", "".join(row.cells))]
-
-
-def _words(rows: list[_Row]) -> list[str]:
-    """The row above the first that has a number."""
-    first = next((n for n, row in enumerate(rows) if any(map(is_number, row.cells))), 0)
-    return list(filter(None, rows[first - 1].cells)) if first else []
-
-
-def _folded(header: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", header).casefold().split())
-
-
-def _is_comment(row: _Row) -> bool:
-    """A label such as #1 beside numbers is no comment."""
-    labelled = re.fullmatch(r"#\w+", row.cells[0]) and any(map(is_number, row.cells[1:]))
-    return bool(COMMENT.match(row.cells[0])) and not labelled
-
-
-def _under_header(
-    rows: list[_Row], wanted: list[Any], delimiter: str, path: Path
-) -> _Layout | None:
-    """The last row that has all the names is the header, since a title may have them too."""
-    header = None
-    for place, (_, cells) in enumerate(rows):
-        # numpy.savetxt writes its header as a comment.
-        cells = [cells[0].lstrip("#% "), *cells[1:]][delimiter == " " and cells[0] in "#%" :]
-        folded = list(map(_folded, cells))
-        if all(isinstance(each, int) or _folded(each) in folded for each in wanted):
-            header = place, cells
-        elif header and any(map(is_number, cells)):
-            break
-    if not header or not (body := [row for row in rows[header[0] + 1 :] if not _is_comment(row)]):
-        return None
-    places = {_place(each, header[1], path): str(each) for each in wanted}
-    return _Layout(body, places, len(header[1]), delimiter)
-
-
-def _place(column: str | int, header: list[str], path: Path) -> int:
-    if isinstance(column, int):
-        return column - 1
-    alike = [n for n, cell in enumerate(header) if _folded(cell) == _folded(column)]
-    first, *others = [n for n in alike if header[n] == column] or alike
-    if others:
-        raise InputError(f"{path} has two columns '{column}'. Rename one, or give its number.")
-    return first
-
-
-def _by_position(rows: list[_Row], wanted: list[int], delimiter: str, _: Path) -> _Layout | None:
-    """Titles and a header are passed over, and so is a first column of labels."""
-    rows = [row for row in rows if not _is_comment(row)]
-
-    def is_data(row: _Row) -> bool:
-        cells = [bool(_MEANT_AS_NUMBER.match(c)) or c.casefold() in MISSING for c in row.cells if c]
-        if delimiter == " " or len(cells) == 1:
-            return all(cells[1:]) and cells[-1] and len(row.cells[0]) < _LEAST_TITLE
-        return 2 * sum(cells) >= len(cells)
-
-    if (first := next((n for n, row in enumerate(rows) if is_data(row)), None)) is None:
-        return None
-    # pandas numbers the rows and the columns, and leaves the corner empty.
-    top = rows[first].cells
-    first += len(top) > 1 and top == ["", *map(str, range(len(top) - 1))]
-    first += len(top) == len(rows) - first - 1 > 2 and top == [*map(str, range(len(top)))]
-    body = rows[first:]
-    filled = sorted({place for row in body for place, cell in enumerate(row.cells) if cell})
-    numbered = first and not rows[first - 1].cells[0] and filled[:1] == [0]
-    starts = [row.cells[0] for row in body]
-    labelled = all(
-        cell and not is_number(cell) and cell.casefold() not in MISSING for cell in starts
-    )
-    places = [each - 1 for each in wanted] or filled[bool(numbered or labelled) :]
-    if not (places and filled and max(places) <= filled[-1]):
-        return None
-    return _Layout(body, {place: str(place + 1) for place in places}, filled[-1] + 1, delimiter)
-
-
-def _sound_rows(layout: _Layout) -> int:
-    """The rows that fit, and have a number in every column that is wanted."""
-    return sum(
-        not any(cells[layout.width :])
-        and all(place < len(cells) and is_number(cells[place]) for place in layout.columns)
-        for _, cells in layout.rows
-    )
-
-
-def _numbers(layout: _Layout, decimal: str | None, path: Path) -> list[list[float]]:
+def _numbers(layout: Layout, decimal: str | None, path: Path) -> list[list[float]]:
     if len(layout.rows) * len(layout.columns) > MAX_ENTRIES:
         raise InputError(
             f"{path} has {len(layout.rows):,} rows; the limit is {MAX_ENTRIES:,} numbers."
         )
+    # In a table of several columns, a lone "" is an empty row.
+    rows = [row for row in layout.rows if layout.width == 1 or any(row.cells)]
+    layout = layout._replace(rows=rows)
+    _check_comments(layout, path)
+    if not (layout.above and len(layout.above.cells) >= layout.width):
+        _check_first_row(layout, path)
+    elif not layout.is_named:
+        _check_header(layout, path)
     table: list[list[str]] = []
-    marks: dict[str, dict[str, str]] = {".": {}, ",": {}}
-    for line, cells in layout.rows:
-        if any(cells[layout.width :]):
-            raise InputError(f"{path}, row {line}, has more cells than its header. Mend that row.")
-        if _SUMMARY.fullmatch(cells[0]):
-            raise InputError(
-                f"{path}, row {line}, is a '{cells[0]}', and no data. Delete that row."
-            )
-        table.append([cells[place] if place < len(cells) else "" for place in layout.columns])
+    places: dict[str, str] = {}
+    for row in rows:
+        _check_row(row, layout, path)
+        table.append([row.cells[n] if n < len(row.cells) else "" for n in layout.columns])
         for cell, name in zip(table[-1], layout.columns.values(), strict=True):
-            where = f"row {line}, column {name}"
-            if not is_number(cell) or any(
-                mark in cell for mark in ".," if decimal not in (None, mark)
-            ):
-                found = f"has {cell!r:.40}" if cell else "is empty"
-                raise InputError(f"{path}, {where}, {found}, where a number belongs.")
-            for mark in marks.keys() & set(cell):
-                marks[mark].setdefault(cell, f"'{cell}' in {where}")
-    grouped = not decimal and (layout.delimiter != ";" or layout.width == 1)
-    if marks[","] and (marks["."] or (grouped and all(map(_THOUSANDS.fullmatch, marks[","])))):
+            places.setdefault(cell, f"{path}, row {row.line}, column {name}")
+    values = read_numbers(places, decimal, layout.delimiter == ";" and layout.width > 1)
+    return [[values[cell] for cell in cells] for cells in table]
+
+
+def _check_row(row: Row, layout: Layout, path: Path) -> None:
+    where, cells = f"{path}, row {row.line},", row.cells
+    if any(cells[layout.width :]):
+        raise InputError(f"{where} has more cells than its header. Mend that row.")
+    if _SUMMARY.fullmatch(cells[0]):
+        raise InputError(f"{where} is a '{cells[0]}', and no data. Delete that row.")
+    # Spaces do not show which cell is missing.
+    if (
+        layout.delimiter == " "
+        and len(cells) < len(layout.rows[0].cells)
+        and not _ends_in_text(layout)
+    ):
+        raise InputError(f"{where} has fewer cells than the first row of data. Mend that row.")
+
+
+def _ends_in_text(layout: Layout) -> bool:
+    return not is_numeric(layout.rows[0].cells[-1])
+
+
+def _check_comments(layout: Layout, path: Path) -> None:
+    """Neither drop a row that may be data, nor take one that may be commented out, in silence."""
+    if any(is_numeric(row.cells[0]) for row in layout.rows):
+        if marked := next(
+            (row for row in layout.rows if re.fullmatch(r"#\d+", row.cells[0])), None
+        ):
+            raise InputError(
+                f"{path}, row {marked.line}, may be data or a comment. Remove its #, or put a "
+                "space after it."
+            )
+        return
+    start = layout.above.line if layout.above else 0
+    for line, cells in layout.comments:
+        fits = len(cells) == layout.width > 1 and all(is_numeric(cells[n]) for n in layout.columns)
+        if fits and line > start:
+            message = (
+                f"{path}, row {line}, looks like data, but its label begins as a comment does."
+            )
+            if cells[0].startswith("%"):
+                raise InputError(f"{message} Change the label, or delete the row.")
+            warn(f"{message} It is passed over.")
+
+
+def _check_header(layout: Layout, path: Path) -> None:
+    """The last row that was passed over may have been the first of the data."""
+    *titles, (line, cells) = layout.heading
+    wanted = [cells[place] for place in layout.columns]
+    is_worded = any(cell and not is_numeric(cell) for cell in cells)
+    if is_worded and all(map(is_numeric, wanted)):
         raise InputError(
-            f"{path} is ambiguous: the comma of {next(iter(marks[','].values()))} may mark "
-            "decimals "
-            'or thousands. Save it without thousands separators, and add decimal = "," if need be.'
+            f"{path}, row {line}, may be a header or data. Name the column by its header, or put "
+            "a header above that row."
         )
-    return [[float(cell.replace(",", ".")) for cell in row] for row in table]
+    is_second = titles and sum(map(bool, titles[-1].cells)) >= layout.width > 1
+    if (is_second and not all(wanted)) or any(map(_WORD_AND_NUMBER.fullmatch, wanted)):
+        warn(f"{path}, row {line}, is passed over as a header. If it is data, mend its numbers.")
+
+
+def _check_first_row(layout: Layout, path: Path) -> None:
+    """Without a header to go by, a line of sizes or a header of numbers can pass for data."""
+    (line, top), *others = layout.rows
+    where = f"{path}, row {line},"
+    if not others:
+        return
+    mend = "If so, delete it or begin it with #. If it is data, put a header above it."
+    if len(top) < min(len(row.cells) for row in others):
+        raise InputError(f"{where} is shorter than the others, and may give their sizes. {mend}")
+    if not (all(top) and all(cell.isdecimal() for cell in top)):
+        return
+    if len(others) > 1 and top == [str(len(others)), str(layout.width)]:
+        raise InputError(f"{where} may give the table's size, and be no data. {mend}")
+    is_odd_one_out = not any(row.cells[-1].isdecimal() for row in others)
+    counts_rows = top[-1:] == [str(len(others))] and (is_odd_one_out or len(others) > _FEW_ROWS)
+    if counts_rows or (is_odd_one_out and top == [*map(str, range(layout.width))]):
+        warn(f"{where} is taken as data, but may be a count of the rows or a header. {mend}")

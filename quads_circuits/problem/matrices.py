@@ -15,6 +15,7 @@ from quads_circuits.files import read_text
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|sep=)")  # #DIV/0! is a cell, not a comment
+_LABELLED = re.compile(r"\s*%[^\W\d][^,;|\t]*([,;|\t][-+\d.,eE ]*)+")  # %CO2 before numbers
 _DIGITS_ONLY = re.compile(r"(?=.*\d)[-+\d.,;|eE\s]+")
 TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u200b": None, "\ufeff": None, "\x1a": None})
 MISSING = ("na", "nan", "n/a", "#n/a", "<na>", "null", "none", "inf", "-inf", "-", "?", ".")
@@ -103,7 +104,7 @@ def _from_table(text: str, where: str) -> Floats:
     lines = [
         (number, line)
         for number, line in enumerate(text.translate(TYPOGRAPHY).split("\n"), start=1)
-        if line.strip() and not COMMENT.match(line)
+        if line.strip() and (_LABELLED.fullmatch(line) or not COMMENT.match(line))
     ]
     readings: dict[str, Floats] = {}
     failures: list[tuple[int, InputError]] = []

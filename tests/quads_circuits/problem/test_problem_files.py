@@ -9,9 +9,7 @@ from scipy.optimize import Bounds
 
 from quads_circuits import InputError, Problem, QuadsWarning
 from quads_circuits.examples import example_problems
-from quads_circuits.problem.data import read_data
 from quads_circuits.problem.definition import to_toml
-from quads_circuits.problem.matrices import read_matrix
 
 A = {"a": {"range": [0, 1]}}
 V = {"v": {"integer": [0, 3], "size": 3}}
@@ -149,72 +147,3 @@ def test_a_problem_holds_its_data_wherever_it_goes(tmp_path):
 def test_a_mistake_gets_one_clear_message(keys, message):
     with pytest.raises(InputError, match=message):
         Problem.create({"objective": "a", "variables": A} | keys)
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-@pytest.mark.parametrize(
-    "text",
-    [
-        "t,größe\n1,10.5\n2,-3\n",
-        "Größe, measured 2024\r\n\r\nGRÖSSE;t\r\n10,5;1\r\n;\r\n-3;2\r\n",
-        'sep=,\n"t","Größe "\n1,"10,5"\n2,-3',
-        "# t größe\n1   1.05e1\n2  -3\n",
-        "größe\n10,5\n\n-3\n",
-        "note\tgröße\t\na, b\t10.5\t\n\t-3\t\n",
-    ],
-)
-def test_a_column_reads_however_it_was_saved(tmp_path, text, encoding):
-    (tmp_path / "d.csv").write_bytes(text.encode(encoding))
-    assert read_data(tmp_path / "d.csv", "größe") == [10.5, -3]
-
-
-@pytest.mark.parametrize(
-    "text", ["1,2\n3,4", "Q\n,0,1\n0,1,2\n1,3,4", ";a;b\na;1,0;2\nb;3;4,0", "u v\n1 2\n\n3 4"]
-)
-def test_a_whole_file_is_a_matrix(tmp_path, text):
-    (tmp_path / "q.csv").write_text(text)
-    assert read_data(tmp_path / "q.csv") == [[1, 2], [3, 4]]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("t,y\n1,2\n2,\n", r"d\.csv, row 3, column y, is empty"),
-        ("t,y\n1,NA\n2,3\n", "row 2, column y, has 'NA'"),
-        ("t,y\n1,2\n2,3,5\n", "row 3, has more cells"),
-        ('t,y\n1,"1,234"\n2,999\n', "ambiguous"),
-        ("t,yy\n1,2\n", "Did you mean 'yy'"),
-        ("y,y\n1,2\n", "two columns"),
-    ],
-)
-def test_a_bad_cell_is_named(tmp_path, text, message):
-    (tmp_path / "d.csv").write_text(text)
-    with pytest.raises(InputError, match=message):
-        read_data(tmp_path / "d.csv", "y")
-
-
-def test_missing_entries_of_a_covariance_are_not_labels(tmp_path):
-    (tmp_path / "c.csv").write_text("NA,NA,NA\nNA,1,0\nNA,0,1\n")
-    with pytest.raises(InputError, match=r"line 1, has 'NA'.*column 1"):
-        read_matrix(tmp_path / "c.csv")
-
-
-@pytest.mark.parametrize(
-    ("text", "column", "message"),
-    [
-        ("x,y\n1,2.O\n3,4\n", 2, "row 2, column 2, has '2.O'"),
-        ("1.5 mg\n3\n5\n", None, "row 1"),
-        ("x\n1,5\n2,5\n", 1, "ambiguous"),
-        ("x,y\n1,2\n3,4\nTotal,6\n", "y", "row 4, is a 'Total'"),
-        ("a,b,note\n1,2,ok\n3,4,ok\n", None, "column 3, has 'ok'"),
-    ],
-)
-def test_no_row_is_dropped_or_misread_in_silence(tmp_path, text, column, message):
-    (tmp_path / "d.csv").write_text(text)
-    with pytest.raises(InputError, match=message):
-        read_data(tmp_path / "d.csv", column)
-
-
-def test_a_numbered_label_is_no_comment(tmp_path):
-    (tmp_path / "d.csv").write_text("item,y\n#1,2\n# a note, 3\nc,6\n")
-    assert read_data(tmp_path / "d.csv", "y") == [2, 6]

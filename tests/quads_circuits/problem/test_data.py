@@ -1,0 +1,162 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from quads_circuits import InputError, QuadsWarning, read_matrix
+from quads_circuits.problem.data import read_data
+
+pytestmark = pytest.mark.filterwarnings("error::quads_circuits.QuadsWarning")
+
+
+def read(folder, text, column=None, decimal=None):
+    (folder / "d.csv").write_text(text, encoding="utf-8")
+    return read_data(folder / "d.csv", column, decimal)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "t,größe\n1,10.5\n2,-3\n",
+        "Größe, measured 2024\r\n\r\nGRÖSSE;t\r\n10,5;1\r\n;\r\n-3;2\r\n",
+        'sep=,\n"t","Größe "\n1,"10,5"\n2,-3',
+        "# t größe\n1   1.05e1\n2  -3\n",
+        "größe\n10,5\n\n-3\n",
+        "note\tgröße\t\na, b\t10.5\t\n\t-3\t\n",
+    ],
+)
+def test_a_column_reads_however_it_was_saved(tmp_path, text, encoding):
+    (tmp_path / "d.csv").write_bytes(text.encode(encoding))
+    assert read_data(tmp_path / "d.csv", "größe") == [10.5, -3]
+
+
+@pytest.mark.parametrize(
+    "text", ["1,2\n3,4", "Q\n,0,1\n0,1,2\n1,3,4", ";a;b\na;1,0;2\nb;3;4,0", "u v\n1 2\n\n3 4"]
+)
+def test_a_whole_file_is_a_matrix(tmp_path, text):
+    (tmp_path / "q.csv").write_text(text)
+    assert read_data(tmp_path / "q.csv") == [[1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("t,y\n1,2\n2,\n", r"d\.csv, row 3, column y, is empty"),
+        ("t,y\n1,NA\n2,3\n", "row 2, column y, has 'NA'"),
+        ("t,y\n1,2\n2,3,5\n", "row 3, has more cells"),
+        ('t,y\n1,"1,234"\n2,999\n', "ambiguous"),
+        ("t,yy\n1,2\n", "Did you mean 'yy'"),
+        ("y,y\n1,2\n", "two columns"),
+    ],
+)
+def test_a_bad_cell_is_named(tmp_path, text, message):
+    (tmp_path / "d.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_data(tmp_path / "d.csv", "y")
+
+
+def test_missing_entries_of_a_covariance_are_not_labels(tmp_path):
+    (tmp_path / "c.csv").write_text("NA,NA,NA\nNA,1,0\nNA,0,1\n")
+    with pytest.raises(InputError, match=r"line 1, has 'NA'.*column 1"):
+        read_matrix(tmp_path / "c.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "message"),
+    [
+        ("x,y\n1,2.O\n3,4\n", 2, "row 2, column 2, has '2.O'"),
+        ("1.5 mg\n3\n5\n", None, "row 1"),
+        ("x\n1,5\n2,5\n", 1, "ambiguous"),
+        ("x,y\n1,2\n3,4\nTotal,6\n", "y", "row 4, is a 'Total'"),
+        ("a,b,note\n1,2,ok\n3,4,ok\n", None, "column 3, has 'ok'"),
+        ('1.0\n""\n3.0\n', None, "row 2, column 1, is empty"),
+        ('""\n1.0\n3.0\n', 1, "row 1, column 1, is empty"),
+        ('y\n1.0\n3.0\n""\n', "y", "row 4, column y, is empty"),
+        ("#DIV/0!\n1\n3\n", None, "row 1, column 1, has '#DIV/0!'"),
+        ("y\nerror\n1\n3\n", "y", "row 2, column y, has 'error'"),
+        ("x,y\nn.d.,n.d.\n1,2\n", "y", "row 2, column y, has 'n.d.'"),
+        ("x,y\nNA,-\n1,2\n", "y", "row 2, column y, has '-'"),
+        ("y\n(5)\n1\n", "y", "row 2"),
+        ("gas,y\nO2,1\n% CO2,2\nN2,3\n", "y", "row 3, looks like data"),
+        ("x,y\n1,2\n#3,4\n5,6\n", "y", "row 3, may be data or a comment"),
+        ("2 3\n1 2 3\n4 5 6\n", 1, "row 1, is shorter"),
+        ("A title\n2,3\n1,2,3\n4,5,6\n", 1, "row 2, is shorter"),
+        ("3 2\n1 2\n4 5\n7 8\n", None, "row 1, may give the table's size"),
+        ("1 2 3\n4 6\n7 8 9\n", 2, "row 2, has fewer cells"),
+        ("a,b,5\nc,1,6\nd,2,7\n", 3, "row 1, may be a header or data"),
+        ("x;y\n1;1.234\n2;2,5\n", "y", "row 3, column y, has '2,5', which is ambiguous"),
+        ("x;y\n1;1,114.9\n2;1.114,9\n", "y", "ambiguous"),
+        ("x;y\n1;1,11.9\n", "y", "where a number belongs"),
+    ],
+)
+def test_no_row_is_dropped_or_misread_in_silence(tmp_path, text, column, message):
+    (tmp_path / "d.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_data(tmp_path / "d.csv", column)
+
+
+def test_a_numbered_label_is_no_comment(tmp_path):
+    (tmp_path / "d.csv").write_text("item,y\n#1,2\n# a note, 3\nc,6\n")
+    with pytest.warns(QuadsWarning, match="row 3, looks like data"):
+        assert read_data(tmp_path / "d.csv", "y") == [2, 6]
+
+
+@pytest.mark.parametrize("header", [True, False])
+def test_a_nan_that_pandas_wrote_is_named(tmp_path, header):
+    text = pd.DataFrame({"y": [1, np.nan, 3]}).to_csv(index=False, header=header)
+    with pytest.raises(InputError, match=f"row {2 + header}, column 1, is empty"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize("label", ["%CO2", "#2", "%w/w", "#cars", '"%CO2 (dry)"'])
+@pytest.mark.parametrize("column", ["y", 2, None])
+def test_a_label_may_begin_as_a_comment_does(tmp_path, label, column):
+    text = f"% gases\ngas,y\nO2,1.5\n{label},2.5\n%a remark\nN2,3.5\n"
+    assert read(tmp_path, text, column) == [1.5, 2.5, 3.5]
+
+
+def test_so_may_a_header_and_the_label_of_a_covariance(tmp_path):
+    assert read(tmp_path, "%CO2,t\n1,2\n%3,4\n5,6\n", "%CO2") == [1, 5]
+    (tmp_path / "c.csv").write_text("%CO2,2,1\nO2,1,3\n")
+    assert read_matrix(tmp_path / "c.csv").tolist() == [[2, 1], [1, 3]]
+
+
+@pytest.mark.parametrize("column", ["y", -1])
+@pytest.mark.parametrize(
+    "form", ["y\n{}\n{}\n{}", "t;y\n1;{}\n2;{}\n3;{}", 't,y\n1,"{}"\n2,"{}"\n3,"{}"']
+)
+@pytest.mark.parametrize("marks", [",.", ".,", " ,", "\u00a0,", "\u202f,", " .", "'."])
+def test_thousands_may_be_set_apart(tmp_path, marks, form, column):
+    values = [77.6, 1114.9, -2_000_000.5]
+    cells = [f"{value:,}".translate(str.maketrans(",.", marks)) for value in values]
+    column = 1 + form.startswith("t") if column == -1 else column
+    assert read(tmp_path, form.format(*cells), column) == values
+
+
+def test_a_stated_decimal_mark_settles_the_thousands(tmp_path):
+    assert read(tmp_path, "y\n1,234\n999\n", "y", ".") == [1234, 999]
+    assert read(tmp_path, "y\n1,234\n999\n", "y", ",") == [1.234, 999]
+    assert read(tmp_path, "t y\n1 100\n2 200\n") == [[1, 100], [2, 200]]
+
+
+@pytest.mark.parametrize(
+    "units", ["s,mV", "[s],[m/s²]", "(h),(mg/L)", "1/s,°C", ",kPa", "-,%", "-,-", "tick,furlong"]
+)
+def test_a_row_of_units_is_passed_over(tmp_path, units):
+    text = f"t,y\n{units}\n1,2.5\n2,3.5\n"
+    assert read(tmp_path, text, "y") == read(tmp_path, text, 2) == [2.5, 3.5]
+    assert read(tmp_path, text) == [[1, 2.5], [2, 3.5]]
+
+
+@pytest.mark.parametrize(
+    "text", ["3\n1.5\n2.5\n4.5\n", "0\n1.0\n2.0\n", "4 4 2\n1 2 0.5\n3 4 0.5\n"]
+)
+def test_a_first_row_that_may_be_a_count_or_a_header_is_warned_of(tmp_path, text):
+    with pytest.warns(QuadsWarning, match="row 1, is taken as data"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize("text", ["gas,y\nO2,\nN2,3\nAr,4\n", "about 1.5\n3\n4\n"])
+def test_a_first_row_that_is_too_damaged_to_pass_for_data_is_warned_of(tmp_path, text):
+    with pytest.warns(QuadsWarning, match="is passed over as a header"):
+        assert read(tmp_path, text) == [3, 4]
