@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 export QDK_PYTHON_TELEMETRY := none
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint docs fuzz
+.PHONY: demo test lint docs fuzz oldest
 
 demo: $(VENV)/has-product
 	$(BIN)/quads estimate rastrigin --dim 3 --bits 8
@@ -16,6 +16,13 @@ test: $(VENV)/has-test
 
 fuzz: $(VENV)/has-test
 	QUADS_FUZZ=long $(BIN)/pytest -q -n 2 tests/fuzz
+
+# The tests again, with every dependency at its lower bound.
+oldest:
+	$(PYTHON) -m venv --clear $(VENV)-oldest
+	sed -nE 's/.*"([a-z0-9-]+)(\[[a-z]+\])?>=([0-9.]+),<.*/\1==\3/p' pyproject.toml > $(VENV)-oldest/pins
+	$(VENV)-oldest/bin/pip install --quiet --editable ".[test]" --constraint $(VENV)-oldest/pins
+	$(VENV)-oldest/bin/pytest -q -n 2 --dist loadfile --ignore tests/test_images.py
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -132,7 +132,7 @@ def test_a_tuned_run_on_whole_numbers_never_searches_the_grid(monkeypatch):
 
 def test_a_generations_table_goes_when_the_generation_ends():
     def tables():
-        return sum(isinstance(each, GridTable) for each in gc.get_objects())
+        return sum(type(each) is GridTable for each in gc.get_objects())
 
     gc.collect()
     gc.disable()
