@@ -8,18 +8,20 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import asdict, evolve, frozen
 from numpy.typing import ArrayLike
 
-from quads_circuits.errors import InputError, check_choice, check_count
+from quads_circuits.errors import InputError, check_choice, check_count, warn
 from quads_circuits.notebook import Drawn
 from quads_circuits.planning.gaussian import GaussianPlan, plan_preparation
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.planning.oracle import OraclePlan, plan_oracle
 from quads_circuits.planning.oracle.planner import replan
+from quads_circuits.planning.oracle.survey import Survey
 from quads_circuits.planning.schedule import SCHEDULES
 from quads_circuits.problem import Problem
 from quads_circuits.problem.definition import MAX_BITS
@@ -54,6 +56,16 @@ class Circuits:
     @property
     def guard_bits(self) -> int:
         return self.gaussian_plan.guard_bits if self.gaussian_plan else 0
+
+    @property
+    def warnings(self) -> list[str]:
+        """All that is amiss with them, such as an oracle that marks nothing."""
+        of_state = self.gaussian_plan.warnings if self.gaussian_plan else []
+        return [*self.survey.warnings, *of_state]
+
+    @cached_property
+    def survey(self) -> Survey:
+        return Survey(self.plan, self.threshold, self.gaussian_plan)
 
     @property
     def oracle(self) -> Oracle:
@@ -208,7 +220,9 @@ def compile_circuits(
         gaussian = cells.gaussian(gaussian, problem.widths) if gaussian else None
         problem = evolve(problem, window=cells)
     threshold = None if threshold is None else problem.sign * threshold
-    return plan_circuits(problem, options, threshold, gaussian, saturate)
+    circuits = plan_circuits(problem, options, threshold, gaussian, saturate)
+    warn(*circuits.survey.warnings)
+    return circuits
 
 
 def _window(problem: Problem, gaussian: Gaussian | None, reach: float | None, bits: Any) -> Window:
@@ -232,12 +246,12 @@ def plan_circuits(
     threshold: float | None,
     gaussian: Gaussian | None,
     saturate: bool = False,
-    warn: bool = True,
+    warns: bool = True,
 ) -> Circuits:
     """If the problem has a window, the Gaussian is in that window's own unit cube."""
     threshold = problem.whole.default_threshold if threshold is None else float(threshold)
     return Circuits(
         plan_oracle(problem, options, threshold if saturate else None),
         threshold,
-        plan_preparation(gaussian, problem.widths, options, warn) if gaussian else None,
+        plan_preparation(gaussian, problem.widths, options, warns) if gaussian else None,
     )

@@ -32,6 +32,26 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"
 
 
+def precisely(value: float, resolution: float, least: int = 6) -> str:
+    """With at least so many digits, and with as many more as it takes to show the `resolution`."""
+    digits = least
+    if 0 < resolution < abs(value) < math.inf:
+        digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(resolution)) + 1
+    text = f"{value:.{min(max(digits, least), 17)}g}"
+    # Past the digits that name the float, there is only noise.
+    return min(text, repr(float(value)), key=len) if digits > 15 else text
+
+
+def show_place(x: float, step: float) -> str:
+    """A variable's value, clear of its neighbours a `step` away, or as typed if that is 0."""
+    return precisely(x, step / 100, least=8) if step else f"{x:.15g}"
+
+
+def show_value(value: float, ends: Sequence[float]) -> str:
+    """One of the values between two ends, to a ten-thousandth of their distance at least."""
+    return precisely(value, abs(ends[1] - ends[0]) / 1e4)
+
+
 def superscript(exponent: int) -> str:
     return str(exponent).translate(_SUPERSCRIPTS)
 

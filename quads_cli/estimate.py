@@ -10,7 +10,7 @@ from typer import Option
 
 from quads_circuits.errors import InputError
 from quads_circuits.files import check_destination
-from quads_circuits.wording import percent
+from quads_circuits.wording import percent, show_value
 from quads_cli.hardware import HardwareOptions
 from quads_cli.machines import print_machines
 from quads_cli.options import CompilerOptions, Domain, Function, Json, SavedOptions, StateOptions
@@ -148,10 +148,10 @@ def _print_estimate(record: dict[str, Any]) -> None:
     if oracle["pieces"]:
         header = ["piece", "copies", "method", "bits in", "bits out", "error", "known by"]
         print_table(header, (list(piece.values()) for piece in oracle["pieces"]), "Pieces of f")
-    hidden = oracle["unresolved_share"]
+    hidden, band = oracle["unresolved_share"], oracle["band"]
     accuracy = {
         "oracle's error": f"at most {oracle['max_error']:.6g} ({oracle['error_method']})",
-        "once both are clipped to": oracle["band"],
+        "once both are clipped to": band and [show_value(end, band) for end in band],
         "except where": "; or ".join(oracle["caveats"]) or None,
         "grid within the tolerance of the minimum": percent(hidden) if hidden else None,
         "infidelity": f"{preparation['infidelity']:.3g} ({preparation['method']})",

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from quads_circuits.errors import InputError, QuadsWarning
+from quads_circuits.errors import InputError, QuadsWarning, keeping_warnings
 from quads_cli.arguments import FormulaCommand, expand_option_groups
 
 COMMANDS = (
@@ -53,8 +53,16 @@ def _quads(
     """Checked circuits and fault-tolerant costs for quantum adaptive distribution search."""
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    typer.echo(f"Warning: {message}", err=True)
+def _warning_printer() -> Callable[..., None]:
+    """Shows each warning once, however many steps of a command give it."""
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            typer.echo(f"Warning: {message}", err=True)
+
+    return show
 
 
 def _politely(command: Callable[..., None]) -> Callable[..., None]:
@@ -62,9 +70,9 @@ def _politely(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", QuadsWarning)
-            warnings.showwarning = _show_warning
+        with warnings.catch_warnings(), keeping_warnings():
+            warnings.simplefilter("always", QuadsWarning)
+            warnings.showwarning = _warning_printer()
             try:
                 command(**arguments)
             except InputError as error:

@@ -66,7 +66,7 @@ def command(
             **compiler.keywords(),
         )
     if destination:
-        write_text(destination, to_json(result.to_dict(history=True)) + "\n")
+        write_text(destination, to_json(output.with_warnings(result.to_dict(history=True))) + "\n")
     if json:
         output.print_json(result.to_dict())
     else:
@@ -99,14 +99,17 @@ def _print_tables(result: Result, changes: dict[str, Any]) -> None:
         name: f"{count:,} ({OUTCOMES[name]})" for name, count in result.outcomes.most_common()
     }
     output.print_fields(endings, "How the trials ended")
+    output.print_fields({**_figures(result), **_best(result)}, "Result")
+
+
+def _best(result: Result) -> dict[str, Any]:
     objective, (x, value) = result.experiment.objective, result.best
-    best: dict[str, Any] = {"best x": x, "best value": value}
     if not x:
-        best = {"best x": "none: no feasible point was found"}
-    elif objective.is_defined and objective.problem:
-        pairs = zip(objective.problem.variables, x, strict=True)
-        best["best x"] = ", ".join(f"{variable.name} = {at:.8g}" for variable, at in pairs)
-    output.print_fields({**_figures(result), **best}, "Result")
+        return {"best x": "none: no feasible point was found"}
+    grid = objective.grid
+    bare = [variable.show(at) for variable, at in zip(grid.variables, x, strict=True)]
+    place = grid.show_point(x) if objective.is_defined else bare
+    return {"best x": place, "best value": objective.show_value(value)}
 
 
 def _figures(result: Result) -> dict[str, Any]:

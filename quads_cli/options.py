@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from quads_circuits.errors import InputError
+from quads_circuits.errors import InputError, warn
 
 if TYPE_CHECKING:
     from quads_circuits.circuits import Circuits
@@ -176,12 +176,14 @@ class GenerationOptions:
     saved: SavedOptions
 
     def compile(self) -> Circuits:
-        if circuits := self.saved.load(self.problem, self.state, self.compiler):
-            return circuits
-        from quads_circuits.circuits import compile_circuits
+        circuits = self.saved.load(self.problem, self.state, self.compiler)
+        if not circuits:
+            from quads_circuits.circuits import compile_circuits
 
-        keywords = self.state.keywords() | self.compiler.keywords()
-        return compile_circuits(self.problem.create(), **keywords)
+            keywords = self.state.keywords() | self.compiler.keywords()
+            circuits = compile_circuits(self.problem.create(), **keywords)
+        warn(*circuits.warnings)
+        return circuits
 
 
 @dataclass(frozen=True)
@@ -201,8 +203,13 @@ class TrialOptions:
         str | None,
         Option(metavar="X[,X…]", help="The point that counts as success; the nine know theirs."),
     ] = None
-    optimal_value: Annotated[
-        float | None, Option(help="The value that counts as success, to within 1 %.")
+    optimal_value: Annotated[float | None, Option(help="The value that counts as success.")] = None
+    optimal_tolerance: Annotated[
+        float | None,
+        Option(
+            help="By how much a point may fall short of that value.",
+            show_default="0 if f is exact, else 1 % of the value's depth",
+        ),
     ] = None
     jobs: Jobs = None
     scheduler: Scheduler = None

@@ -3,30 +3,27 @@
 from __future__ import annotations
 
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import typer
 
-from quads_circuits.errors import QuadsWarning
+from quads_circuits.errors import warnings_so_far
 from quads_circuits.records import to_json
+from quads_circuits.wording import precisely, show_value
 
 _SECONDS_BETWEEN_LINES = 5
 
 
 def print_json(record: Mapping[str, Any]) -> None:
-    typer.echo(to_json(record))
+    typer.echo(to_json(with_warnings(record)))
 
 
-def warn_of_nothing_marked() -> None:
-    warnings.warn(
-        "The oracle marks none of these points, so the search finds nothing. Either no feasible "
-        "point passes the threshold, or the tolerance hides it. Change --threshold or --tol.",
-        QuadsWarning,
-        stacklevel=2,
-    )
+def with_warnings(record: Mapping[str, Any]) -> dict[str, Any]:
+    """The record, with every warning that the command has given."""
+    warnings = dict.fromkeys([*warnings_so_far(), *record.get("warnings", ())])
+    return {**record, "warnings": list(warnings)}
 
 
 def print_fields(fields: Mapping[str, Any], title: str | None = None) -> None:
@@ -44,7 +41,11 @@ def print_settings(settings: Mapping[str, Any]) -> None:
         shown |= {"subject to": "; ".join(problem["subject_to"])} if problem["subject_to"] else {}
         shown["variables"] = "\n".join(f"{n}: {_kind(v)}" for n, v in problem["variables"].items())
     if "domain" in shown:
-        shown["domain"] = _once([f"{low:.10g}:{high:.10g}" for low, high in shown["domain"]])
+        shown["domain"] = _once([_range(*ends) for ends in shown["domain"]])
+    if ends := shown.get("range"):
+        shown["range"] = [show_value(end, ends) for end in ends]
+        shown |= {key: show_value(shown[key], ends) for key in ["threshold"] if key in shown}
+    shown |= {key: _as_typed(shown[key]) for key in ("optimum", "optimal_value") if key in shown}
     if "mean" in shown:
         shown["mean"] = _once([format_cell(float(value)) for value in shown["mean"]])
     if "covariance" in shown:
@@ -64,11 +65,21 @@ def print_settings(settings: Mapping[str, Any]) -> None:
 
 def _kind(variable: Mapping[str, Any]) -> str:
     words = (
-        key if v is True else f"{key} {format_cell(v)}"
+        key if v is True else f"{key} {_as_typed(v)}"
         for key, v in variable.items()
         if v is not False
     )
     return ", ".join(words)
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return format_cell([_as_typed(each) for each in value])
+    return f"{value:.15g}" if isinstance(value, float) else format_cell(value)
+
+
+def _range(low: float, high: float) -> str:
+    return ":".join(precisely(end, (high - low) / 1e6, least=10) for end in (low, high))
 
 
 def _once(words: list[str]) -> str:

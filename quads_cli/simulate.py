@@ -19,7 +19,6 @@ from quads_cli.output import (
     print_settings,
     print_table,
     progress,
-    warn_of_nothing_marked,
 )
 
 
@@ -46,8 +45,6 @@ def command(
 
     with progress("Simulating") as advance:
         result = simulate_search(circuits, iterations, simulator, seed=seed, progress=advance)
-    if not result.predicted[0]:
-        warn_of_nothing_marked()
     if output:
         result.plot(output)
     settings = circuits.settings() | {"iterations": iterations, "seed": seed}

@@ -16,7 +16,6 @@ from quads_cli.output import (
     print_settings,
     print_table,
     progress,
-    warn_of_nothing_marked,
 )
 
 if TYPE_CHECKING:
@@ -42,21 +41,29 @@ def command(
 
     with progress("Verifying") as advance:
         result = verify(circuits, part=part, samples=samples, seed=seed, progress=advance)
-    if result.marked == 0 and result.exhaustive:
-        warn_of_nothing_marked()
     settings = circuits.settings() | {"seed": seed}
     if json:
         print_json(result.to_dict() | {"caveats": circuits.plan.caveats, "settings": settings})
     else:
+        if result.reservation:
+            typer.echo(f"{_unheld(result)} {result.reservation}\n")
         print_settings(settings)
         print_table(
             ["check", "failures"], ([result.checks[c], n] for c, n in result.failures.items())
         )
         _print_coverage(result)
         if caveats := circuits.plan.caveats:
-            print_fields({"held against the plan alone where": "; or ".join(caveats)})
+            print_fields({"only the plan judges where": "; or ".join(caveats)})
     if not result.ok:
         raise typer.Exit(1)
+
+
+def _unheld(result: Verification) -> str:
+    unheld = (result.plan_only or 0) + (result.near_threshold or 0)
+    return (
+        f"The marks of {unheld:,} of the oracle's {result.stages[0].inputs_checked:,} inputs could "
+        "be held only against the plan, and not against f."
+    )
 
 
 def _print_coverage(result: Verification) -> None:
@@ -72,7 +79,9 @@ def _print_coverage(result: Verification) -> None:
         "inputs checked": result.inputs_checked,
         "exhaustive": exhaustive,
         "marked": result.marked,
+        "held only against the plan": result.plan_only,
+        "within the tolerance of θ": result.near_threshold,
         "largest |f̃ − f|": result.largest_error,
-        "result": "ok" if result.ok else f"FAILED{where}",
+        "result": f"{result.verdict}{where}",
     }
     print_fields({name: value for name, value in summary.items() if value is not None})

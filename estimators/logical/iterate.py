@@ -74,6 +74,7 @@ class Estimate:
             "phase_gradient": self.phase_gradient and self.phase_gradient.to_dict(),
             "breakdown": [asdict(share) for share in self.breakdown],
             "conventions": CONVENTIONS,
+            "warnings": self.circuits.warnings,
         }
 
     def _repr_html_(self) -> str:

@@ -1,14 +1,13 @@
 """Microsoft's estimator, `qdk.qre`, on the OpenQASM file that we export. It runs offline."""
 
 import os
-import warnings
 from typing import Any
 
 from attrs import asdict, frozen
 
 from estimators.physical.hardware import Hardware
 from quads_circuits.circuits import Circuits
-from quads_circuits.errors import InputError, QuadsWarning
+from quads_circuits.errors import InputError, warn
 from quads_circuits.export.qasm import qasm3_lines
 from quads_circuits.gates.tally import tally
 
@@ -43,11 +42,9 @@ def qdk_estimates(circuits: Circuits, hardware: Hardware | None = None) -> list[
             "compiles them one by one. Use fewer bits or coordinates, or --minimize volume."
         )
     if hardware.error_rate > _MOST_ERROR_RATE:
-        warnings.warn(
+        warn(
             f"qdk's cultivation factory ends at an error rate of {_MOST_ERROR_RATE:g}, so it has "
-            f"no design at {hardware.error_rate:g}. That does not mean that no machine exists.",
-            QuadsWarning,
-            stacklevel=2,
+            f"no design at {hardware.error_rate:g}. That does not mean that no machine exists."
         )
         return []
     # qdk would otherwise report its use to Microsoft.

@@ -1,18 +1,29 @@
 """The report's answer, in a few sentences and a table."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from estimators.report.document import Ranged, Record, TextTable
-from estimators.runs.comparison import LEAST_SUCCESSES, NAMES
-from quads_circuits.wording import duration, number, percent, plural, superscript
-from simulate.loop.experiment import METHOD_NAMES
+from estimators.runs.comparison import LEAST_SUCCESSES, NAMES, RIVALS
+from quads_circuits.wording import (
+    duration,
+    number,
+    percent,
+    plural,
+    show_place,
+    show_value,
+    superscript,
+)
 
 # Below the first share the preparation is negligible; above the second it is most of the cost.
 _NEGLIGIBLE, _MOST = 0.05, 0.5
 # An optimum typed to a few digits may lie this share of f's range above the least value.
 _ROUNDED_OPTIMUM = 1e-3
 _MOST_NAMED = 12
+_LEFT_OUT = (
+    "These costs end at the first hit of a known optimum, which a real run could not recognise, "
+    "and the planning of the circuits is not charged."
+)
 _OPTIMA = {
     "known": "the global optimum",
     "given": "the given optimum",
@@ -51,7 +62,7 @@ def answer_sentences(report: Record) -> list[str]:
         sentences += break_even_sentences(lead["break_even"])
     if not checks_passed(report):
         sentences.insert(0, "A check of the circuits FAILED. Do not use these figures.")
-    return sentences
+    return [*sentences, _LEFT_OUT]
 
 
 def _beside(report: Record) -> str:
@@ -72,8 +83,9 @@ def _caveats(report: Record) -> Iterator[str]:
     plain = "problem" not in settings and settings["optimum"]
     if plain and settings["optimum_source"] == "given" and value - least > slack:
         yield (
-            f"The point given as the optimum is not the lowest: f is {value:.6g} there, and falls "
-            f"to {least:.6g}. Check --optimum before using these figures."
+            "The point given as the optimum is not the lowest: f is "
+            f"{show_value(value, (least, most))} there, and falls to "
+            f"{show_value(least, (least, most))}. Check --optimum before using these figures."
         )
     elif settings["optimal_value"] is not None and not (
         gas["p_global"] or report["run"]["optimization"]["p_global"]
@@ -151,7 +163,8 @@ def _goal(settings: Record) -> str:
     if value is None or (settings["optimum"] and source != "grid"):
         return _OPTIMA[source]
     name = "the best value seen" if source == "grid" else "the target value"
-    return f"{name} ({value:.6g}, to within {settings['optimal_tolerance']:.2g})"
+    shown = show_value(value, settings["range"])
+    return f"{name} ({shown}, to within {settings['optimal_tolerance']:.2g})"
 
 
 def _cost(report: Record) -> str:
@@ -181,9 +194,15 @@ def _best_point(report: Record) -> Iterator[str]:
     """Where success is a value, the reader does not yet know the place."""
     settings, best = report["settings"], report["run"]["optimization"]["best"]
     if not settings["optimum"] and 0 < len(best["x"]) <= _MOST_NAMED:
-        pairs = zip(settings["variables"], best["x"], strict=True)
-        place = ", ".join(f"{name} = {x:.6g}" for name, x in pairs)
-        yield f"The best point of its trials has f = {best['value']:.6g}, at {place}."
+        pairs = zip(settings["variables"], shown_point(settings, best["x"]), strict=True)
+        place = ", ".join(f"{name} = {x}" for name, x in pairs)
+        value = show_value(best["value"], settings["range"])
+        yield f"The best point of its trials has f = {value}, at {place}."
+
+
+def shown_point(settings: Record, point: Sequence[float]) -> list[str]:
+    """Each variable's value, with digits enough to tell grid points apart."""
+    return [show_place(x, step) for x, step in zip(point, settings["steps"], strict=True)]
 
 
 def _ease(run: Record) -> Iterator[str]:
@@ -241,7 +260,7 @@ def _ranking(quads: Record, rival: Record, settings: Record) -> str:
 
 
 def against_classical(report: Record) -> Iterator[str]:
-    quads, name = report["run"], METHOD_NAMES[report["best_rival"]]
+    quads, name = report["run"], RIVALS[report["best_rival"]].title
     rival, each = report["rivals"][report["best_rival"]], report["cmaes"]["evaluation_time"]
     if words := unbounded(quads, rival, f"The best classical rival, {name},"):
         yield words

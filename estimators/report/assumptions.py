@@ -2,9 +2,9 @@
 
 from estimators.logical.conventions import CONVENTIONS
 from estimators.physical.hardware import LEFT_OUT, MODELS, describe_hardware
-from estimators.report.answer import checks_passed, is_tuned, leading
+from estimators.report.answer import checks_passed, is_tuned, leading, shown_point
 from estimators.report.document import Block, Notes, Record, Text
-from quads_circuits.wording import duration, listing, percent, plural
+from quads_circuits.wording import duration, listing, percent, plural, show_value
 from simulate.loop.results import OUTCOMES
 
 _OPTIMA = {
@@ -47,14 +47,15 @@ def _checks(record: Record) -> dict[str, str]:
     oracle, preparation = verification["oracle"], typical["preparation"]
     failures = [f"{name} on {count:,}" for name, count in oracle["failures"].items() if count]
     inputs = "every one" if oracle["exhaustive"] else f"a sample: {oracle['method']}"
+    passed = "Inconclusive" if oracle["reservation"] else "Passed"
     unlike, failed = verification["generations_miscounted"], verification["iterates_failed"]
     return {
         "Oracle": (
-            f"{f'FAILED: {listing(failures)}' if failures else 'Passed'}. The typical generation's "
+            f"{f'FAILED: {listing(failures)}' if failures else passed}. The typical generation's "
             f"gates were run on {oracle['inputs_checked']:,} inputs ({inputs}), with random "
             "measurement outcomes. The checks are the value register, the sign against f in "
             "float64, nothing marked outside the box, the inputs unchanged and every ancilla back "
-            "at zero."
+            f"at zero.{_unheld(oracle)}"
         ),
         "Oracle's error": (
             f"The tolerance is {typical['oracle']['tolerance']:.3g}, the proven bound "
@@ -82,6 +83,15 @@ def _checks(record: Record) -> dict[str, str]:
             "counts and against the plans."
         ),
     }
+
+
+def _unheld(oracle: Record) -> str:
+    sentences = [oracle["reservation"]]
+    if oracle["plan_only"]:
+        sentences.insert(
+            0, f"Of the inputs, {oracle['plan_only']:,} were held only against the plan."
+        )
+    return "".join(f" {sentence}" for sentence in sentences if sentence)
 
 
 def assumptions(report: Record) -> dict[str, str]:
@@ -133,10 +143,11 @@ def _of_runs(report: Record) -> dict[str, str]:
 def _success(settings: Record, radius: float) -> str:
     ways = []
     if settings["optimum"]:
-        place = ", ".join(f"{x:.6g}" for x in settings["optimum"])
+        place = ", ".join(shown_point(settings, settings["optimum"]))
         ways.append(f"within {radius:g} of x = ({place}), as measured in the unit cube")
     if (value := settings["optimal_value"]) is not None:
-        ways.append(f"at most {settings['optimal_tolerance']:g} short of the value {value:.8g}")
+        shown = show_value(value, settings["range"])
+        ways.append(f"at most {settings['optimal_tolerance']:g} short of the value {shown}")
     return (
         f"A feasible sample {', or '.join(ways)}. That is {_OPTIMA[settings['optimum_source']]}. A "
         "trial that fails is followed by a fresh one."

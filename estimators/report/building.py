@@ -21,11 +21,12 @@ from estimators.runs.comparison import (
     Progress,
     measure_evaluation_time,
 )
-from quads_circuits.errors import InputError
+from quads_circuits.errors import InputError, keeping_warnings, warn
 from quads_circuits.files import check_destination, write_text
 from quads_circuits.notebook import html_table
 from quads_circuits.problem import Problem
 from quads_circuits.records import to_json
+from simulate.loop.results import Result
 from simulate.studies.workers import Workers
 
 if TYPE_CHECKING:
@@ -99,6 +100,7 @@ def build_report(
     tuned: bool = True,
     scheduler: str | None = None,
     optimal_value: float | None = None,
+    optimal_tolerance: float | None = None,
     **circuit: Any,
 ) -> Report:
     """Play QuADS and GAS on their compiled circuits, and classical rivals, and cost the runs.
@@ -119,6 +121,7 @@ def build_report(
             under that key.
         scheduler: The address of a Dask scheduler, whose workers then play the trials.
         optimal_value: The value that counts as success, as for `optimize`.
+        optimal_tolerance: By how much a point may fall short of that.
         **circuit: `tol`, `infidelity` and the other compiler options of `compile_circuits`.
     """
     if not isinstance(problem, Problem):
@@ -128,7 +131,7 @@ def build_report(
         "evaluation time",
         measure_evaluation_time(problem) if evaluation_time is None else evaluation_time,
     )
-    with Workers(jobs, scheduler) as workers:
+    with Workers(jobs, scheduler) as workers, keeping_warnings() as warnings:
         comparison = Comparison.create(
             problem,
             optimum,
@@ -140,6 +143,7 @@ def build_report(
             workers,
             progress,
             optimal_value,
+            optimal_tolerance,
         )
         if dims := sorted(set(break_even or ())):
             comparison = evolve(comparison, classical_factor=CLASSICAL_FACTOR_OVER_D)
@@ -151,6 +155,8 @@ def build_report(
             again = [evolve(each, preset="tuned") for each in (comparison, *sweep)]
             figures["tuned"], tuned_drawings = _figures(again[0], again[1:], players, measured)
             drawings = tuned_drawings or drawings
+        # The trade tries coarse oracles on purpose, so what it is warned of is not the run's.
+        figures["warnings"] = list(warnings)
         from estimators.report.record import whole_record
         from estimators.runs.trade import precision_trade
 
@@ -170,18 +176,25 @@ class _Players:
         dim = comparison.problem.dim
         if (dim, comparison.preset) not in self._played:
             quads, gas = comparison.cost("quads", remark), comparison.cost("gas", remark)
+            warn(*_warnings(quads.result, gas.result))
             from estimators.runs.break_even import MethodCosts
 
             known = next((c.rivals for (d, _), c in self._played.items() if d == dim), {})
             rivals = {
                 name: known[name]
                 if known and name != "rejection"
-                else comparison.play(name, remark)
-                for name in RIVALS
+                else comparison.play_rival(rival, remark)
+                for name, rival in RIVALS.items()
             }
             seconds = float(f"{self._seconds * dim:.12g}")
             self._played[dim, comparison.preset] = MethodCosts(quads, gas, rivals, seconds)
         return self._played[dim, comparison.preset]
+
+
+def _warnings(quads: Result, gas: Result) -> list[str]:
+    """Where only one of the two never succeeds, that is a finding, and no fault of the goal."""
+    results = [result for result in (quads, gas) if result.p_global] or [gas]
+    return [message for result in results for message in result.warnings]
 
 
 def _figures(

@@ -1,5 +1,6 @@
 """The report's sections, written from its record."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -22,7 +23,7 @@ from estimators.report.machine_sections import physical_design, volume
 from estimators.report.sources import sources
 from estimators.report.tuning_sections import classical, tuning
 from quads_circuits.problem.definition import to_toml
-from quads_circuits.wording import duration, number, percent, plural
+from quads_circuits.wording import duration, number, percent, plural, precisely, show_value
 
 _CONVERGENCE_STRIDE = 6
 
@@ -31,16 +32,17 @@ def document(report: Record, drawings: Sequence[Drawing]) -> Document:
     settings = report["settings"]
     named = settings["function"] != settings["formula"]
     subject = settings["function"].replace("_", " ") if named else "a formula"
-    ranges = [f"[{low:.6g}, {high:.6g}]" for low, high in settings["domain"]]
+    ranges = [f"[{show_value(e[0], e)}, {show_value(e[1], e)}]" for e in settings["domain"]]
     domain = " × ".join(ranges) if len(set(ranges)) > 1 else f"{ranges[0]} in each coordinate"
     versions = ", ".join(f"{name} {version}" for name, version in report["versions"].items())
     lead = answer.leading(report)
     typical = Text("These are the circuits of the typical generation.")
     sections: dict[str, Sequence[Block]] = {
         "The answer": _answer(report),
+        "Warnings": [Text(message, "alert") for message in report["warnings"]],
         "Cost breakdown": _breakdown(lead) if lead["typical"] else [],
         "Tuning": tuning(lead) if lead["typical"] and answer.is_tuned(lead["run"]) else [],
-        "Convergence": _convergence(lead["convergence"]),
+        "Convergence": _convergence(lead["convergence"], settings["range"]),
         "Physical design": physical_design(lead),
         "Where the volume goes": volume(lead) if lead["typical"] else [],
         "Classical rivals": classical(lead),
@@ -148,7 +150,7 @@ def _breakdown(report: Record) -> list[Block]:
             ],
             single,
             "The typical generation: that of QuADS's median iterate, by cost. Its threshold is "
-            f"{typical['settings']['threshold']:.6g}.",
+            f"{show_value(typical['settings']['threshold'], report['settings']['range'])}.",
         ),
     ]
 
@@ -175,15 +177,15 @@ def _count(counts: Record, key: str) -> str:
     return f"{'≤ ' * bound}{counts[key]:,}"
 
 
-def _convergence(curves: Record) -> list[Block]:
+def _convergence(curves: Record, ends: Sequence[float]) -> list[Block]:
+    def value(f: float) -> str:
+        return precisely(f, (ends[1] - ends[0]) / 1000, least=3) if math.isfinite(f) else "–"
+
     rows = [
         [
             number(budget),
             *(percent(curves[method]["found"][n]) for method in ("quads", "gas")),
-            *(
-                number(curves[method]["best_value"][n]).replace("unbounded", "–")
-                for method in ("quads", "gas")
-            ),
+            *(value(curves[method]["best_value"][n]) for method in ("quads", "gas")),
         ]
         for n, budget in enumerate(curves["toffoli"])
     ]

@@ -46,7 +46,8 @@ def _by_purpose(report: Record) -> dict[str, list[str]]:
             *(key for model in models for key in _OF_MODELS.get(model, ())),
         ],
         "Rivals and statistics": [
-            *("auger2005", "storn1997", *["deb2000"] * constrained),
+            *("auger2005", "storn1997", "kennedy1995", "clerc2002", "wales1997"),
+            *["deb2000"] * constrained,
             *("rubin1981", "clopper1934", *["au2001"] * sampled),
         ],
         "Software": ["quads-circuits", "harrigan2024", "nomura2026", "virtanen2020"],

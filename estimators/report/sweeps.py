@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Callable, Iterable
 from itertools import product
 from pathlib import Path
@@ -13,7 +12,7 @@ from attrs import frozen
 
 from estimators.physical.hardware import Hardware, describe_hardware
 from quads_circuits.circuits import Circuits, compile_circuits
-from quads_circuits.errors import InputError, QuadsWarning
+from quads_circuits.errors import InputError, keeping_warnings, warn
 from quads_circuits.files import check_destination, write_text
 from quads_circuits.planning.volume import USES
 from quads_circuits.problem import Problem
@@ -158,12 +157,14 @@ def estimate_record(
 
     record = logical.estimate(circuits, progress).to_dict()
     record["physical"] = physical.physical_cost(circuits.iterate, hardware).to_dict()
-    if reason := record["physical"]["reason"]:
-        warnings.warn(reason, QuadsWarning, stacklevel=3)
-    if qdk:
-        from estimators.physical.second_opinion import qdk_estimates
+    with keeping_warnings() as of_machines:
+        if reason := record["physical"]["reason"]:
+            warn(reason, stacklevel=3)
+        if qdk:
+            from estimators.physical.second_opinion import qdk_estimates
 
-        record["qdk"] = [point.to_dict() for point in qdk_estimates(circuits, hardware)]
+            record["qdk"] = [point.to_dict() for point in qdk_estimates(circuits, hardware)]
+    record["warnings"] += of_machines
     if frontier:
         machines = physical.machine_frontier(circuits.iterate, hardware)
         record["machine_frontier"] = [machine.to_dict() for machine in machines]

@@ -4,8 +4,8 @@ from functools import partial
 
 from estimators.report import charts
 from estimators.report.document import Block, Chart, Charts, Ranged, Record, Text, TextTable
+from estimators.runs.comparison import RIVALS
 from quads_circuits.wording import duration, number, percent
-from simulate.loop.experiment import METHOD_NAMES
 
 _USES = {
     "checks": "checking each shot's result",
@@ -70,7 +70,7 @@ def classical(report: Record) -> list[Block]:
 
     rivals: list[list[str | Ranged]] = [
         [
-            METHOD_NAMES[name],
+            RIVALS[name].title,
             f"{rival['optimization']['outcomes']['found']:,} of "
             f"{rival['optimization']['trials']:,}",
             Ranged.at(rival, "evaluations", number),

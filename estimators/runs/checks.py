@@ -8,6 +8,7 @@ from estimators.runs.comparison import Comparison
 from estimators.runs.cost import RunCost
 from estimators.runs.generations import GenerationCost, matches_gates
 from quads_circuits.circuits import Circuits
+from quads_circuits.errors import warn
 from simulate.gates.oracle_check import MAX_EXHAUSTIVE_BITS
 from simulate.gates.verification import verify
 
@@ -19,6 +20,8 @@ def check_runs(comparison: Comparison, typical: Circuits | None, *costs: RunCost
     """The typical generation's oracle in full, and generations spread through each run."""
     seed, progress = comparison.seed, comparison.stage("Verifying the oracle")
     oracle = verify(typical, seed=seed, progress=progress) if typical else None
+    if oracle and oracle.reservation and comparison.preset != "tuned":
+        warn(f"The check of the typical oracle is inconclusive. {oracle.reservation}")
     spread = [pair for cost in costs for pair in _spread(cost)]
     miscounted = sum(not matches_gates(bill, circuits) for bill, circuits in spread)
     # Between these sizes, trying every input again for each generation would take long.

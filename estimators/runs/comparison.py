@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 import time
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from attrs import evolve, frozen
 
 from estimators.physical.hardware import Hardware
-from quads_circuits.errors import InputError, QuadsWarning, check_count
+from quads_circuits.errors import InputError, check_count, warn
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
+from quads_circuits.problem.reach import why_infeasible
+from simulate.loop.diagnosis import mend_for_value
 from simulate.loop.experiment import MAX_TRIALS, METHOD_NAMES, QUANTUM_METHODS, Experiment
 from simulate.loop.objective import Objective
 from simulate.loop.optimisers.parameters import Parameters
@@ -32,16 +33,32 @@ Progress: TypeAlias = Callable[[str, int, int], None]
 NAMES = {method: METHOD_NAMES[method] for method in ("quads", "gas", "cmaes")}
 #: CMA-ES seldom succeeds, so it gets this many times the trials; more where D is to grow.
 CLASSICAL_FACTOR, CLASSICAL_FACTOR_OVER_D = 3, 20
-#: The rivals that restart nearly always succeed, so few trials serve.
+#: The rivals that restart nearly always succeed, and basin-hopping is slow, so few trials serve.
 RIVAL_TRIALS = 20
-RIVALS = ("rejection", "ipop", "de", "cmaes")
+_FEW_TRIALS = ("ipop", "de", "basinhopping")
 #: With fewer successes than this, two methods are not ranked.
 LEAST_SUCCESSES = 5
 
 _SCOUTS = 10
-_MOST_ENUMERATED = 1 << 16
 _TIMED_POINTS = 4096
 _TIMINGS = 7
+
+
+class Rival(NamedTuple):
+    method: str
+    title: str
+    preset: str | None = None
+    """None for that of the QuADS run beside it."""
+
+
+#: The paper's two other rivals are played with its settings, and with their own usual ones.
+RIVALS = {
+    **{name: Rival(name, METHOD_NAMES[name]) for name in ("rejection", "ipop", "de", "cmaes")},
+    "pso": Rival("pso", "PSO with the paper's constants", "paper"),
+    "pso_own": Rival("pso", "PSO with constriction", "tuned"),
+    "basinhopping": Rival("basinhopping", "basin-hopping in the unit cube", "paper"),
+    "basinhopping_own": Rival("basinhopping", "basin-hopping with SciPy's defaults", "tuned"),
+}
 
 
 @frozen(eq=False)
@@ -61,6 +78,8 @@ class Comparison:
     optimal_value: float | None = None
     optimum_source: str = "known"
     """`given`, `known` to the problem itself, or `grid` for the lowest point found."""
+    optimal_tolerance: float | None = None
+    """If it was given."""
 
     @classmethod
     def create(
@@ -75,10 +94,16 @@ class Comparison:
         workers: Workers,
         progress: Progress | None,
         optimal_value: float | None = None,
+        optimal_tolerance: float | None = None,
     ) -> Comparison:
         """Refuses, before any work, what could not be played."""
         check_count("The number of trials", trials, 1, MAX_TRIALS // CLASSICAL_FACTOR_OVER_D)
-        objective = Objective.create(problem, optimum=optimum, optimal_value=optimal_value)
+        objective = Objective.create(
+            problem,
+            optimum=optimum,
+            optimal_value=optimal_value,
+            optimal_tolerance=optimal_tolerance,
+        )
         _check_playable(objective, seed, preset)
         given = None if optimum is None else objective.optimum
         options, hardware = CircuitOptions.create(circuit), hardware or Hardware.create()
@@ -87,17 +112,21 @@ class Comparison:
         )
         if objective.has_goal:
             source = "known" if optimum is None and optimal_value is None else "given"
-            return evolve(comparison, optimal_value=objective.optimal_value, optimum_source=source)
+            goal: Any = {
+                "optimal_value": objective.optimal_value,
+                "optimal_tolerance": optimal_tolerance,
+            }
+            return evolve(comparison, optimum_source=source, **goal)
         value = _best_value_found(objective, seed) if objective.is_defined else None
         comparison = evolve(comparison, optimal_value=value, optimum_source="grid")
-        place = ", ".join(f"{x:.6g}" for x in comparison.optimum or ())
-        warnings.warn(
-            f"No optimum is known, so the lowest grid point found, x = [{place}], stands for it. "
-            "Give --optimum to choose another."
-            if value is None
-            else f"No optimum is known, so the best value found, {value:.8g}, stands for it. Give "
-            "--optimal-value to choose another.",
-            QuadsWarning,
+        if value is None:
+            pairs = zip(problem.variables, comparison.optimum or (), strict=True)
+            place = ", ".join(variable.show(x) for variable, x in pairs)
+            found, option = f"lowest grid point found, x = [{place}]", "--optimum"
+        else:
+            found, option = f"best value found, {problem.show_value(value)}", "--optimal-value"
+        warn(
+            f"No optimum is known, so the {found}, stands for it. Give {option} to choose another.",
             stacklevel=3,
         )
         return comparison
@@ -115,7 +144,10 @@ class Comparison:
     @cached_property
     def objective(self) -> Objective:
         return Objective.create(
-            self.problem, optimum=self.optimum, optimal_value=self.optimal_value
+            self.problem,
+            optimum=self.optimum,
+            optimal_value=self.optimal_value,
+            optimal_tolerance=self.optimal_tolerance,
         )
 
     def in_dimension(self, dim: int) -> Comparison:
@@ -139,14 +171,20 @@ class Comparison:
 
     def play(self, method: str, remark: str = "") -> Result:
         """The method's trials; those of QuADS and GAS run on the compiled circuits."""
+        return self._play(method, self.preset, self._named(method) + remark)
+
+    def play_rival(self, rival: Rival, remark: str = "") -> Result:
+        if rival.preset is None:
+            return self.play(rival.method, remark)
+        return self._play(rival.method, rival.preset, rival.title + remark)
+
+    def _play(self, method: str, preset: str, title: str) -> Result:
         experiment = Experiment.create(
-            self.objective, method, self.seed, self.preset, state="circuit", circuit=self.circuit
+            self.objective, method, self.seed, preset, state="circuit", circuit=self.circuit
         )
         trials = self.trials * (self.classical_factor if method == "cmaes" else 1)
-        trials = min(trials, RIVAL_TRIALS) if method in ("ipop", "de") else trials
-        return play(
-            experiment, trials, self.workers, self.stage(f"Playing {self._named(method)}{remark}")
-        )
+        trials = min(trials, RIVAL_TRIALS) if method in _FEW_TRIALS else trials
+        return play(experiment, trials, self.workers, self.stage(f"Playing {title}"))
 
     def cost(self, method: str, remark: str = "") -> RunCost:
         """Play a quantum method, and count its gates."""
@@ -175,10 +213,9 @@ def _best_value_found(objective: Objective, seed: int) -> float:
     scouts = Experiment.create(objective, "quads", seed ^ 1)
     with Workers(1) as workers:
         found = objective.sign * play(scouts, _SCOUTS, workers, None).best.value
-    place = objective.problem.extremes[0].place
-    best = min(found, float(objective.on_grid(*(place.get(i, 0) for i in range(objective.dim)))))
+    best = min(found, float(objective.on_grid(*objective.problem.extremes[0].point(objective.dim))))
     if best == math.inf:
-        raise InputError(f"No feasible point of {objective.label} was found, so no run has a cost.")
+        raise _infeasible(objective)
     return objective.sign * best
 
 
@@ -190,26 +227,32 @@ def _check_playable(objective: Objective, seed: int, preset: str) -> None:
             f"No trial could succeed: the nearest grid point is {objective.gap_to_grid:.3g} from "
             f"the optimum in the unit cube, and success needs {radius:g}. Use more bits."
         )
-    if objective.optimal_value is not None and objective.optimum is None:
-        _check_value_on_grid(objective, radius)
+    _check_value_on_grid(objective)
     Experiment.create(objective, "quads", seed, preset)
 
 
-def _check_value_on_grid(objective: Objective, radius: float) -> None:
+def _check_value_on_grid(objective: Objective) -> None:
     """A value found off the grid, by another optimiser, may be better than any on it."""
-    counts = objective.counts.tolist()
-    if math.prod(counts) > _MOST_ENUMERATED:
+    if not objective.grid.is_listed:
         return
-    indices = np.indices(counts).reshape(objective.dim, -1)
-    values = objective.on_grid(*indices)
-    best = values.min()
-    if best < math.inf and not objective.reaches_goal(indices.T / objective.sizes, values, radius):
+    values = objective.sampled_values
+    if values.min() == math.inf:
+        raise _infeasible(objective)
+    by_value_alone = objective.optimal_value is not None and objective.optimum is None
+    if by_value_alone and not objective.is_optimal(values).any():
+        best = objective.show_value(objective.sign * float(values.min()))
         raise InputError(
-            f"No trial could succeed: the best value on the grid is {objective.sign * best:.6g}, "
-            f"and success needs {objective.optimal_value:.6g}, to within "
-            f"{objective.optimal_tolerance:.2g}. Use more bits, or an easier optimal value or "
-            "optimal_tolerance."
+            f"No trial could succeed: the best value on the grid is {best}, and success needs "
+            f"{objective.optimal_value:.15g}, to within {objective.optimal_tolerance:.2g}. "
+            f"{mend_for_value(objective)}"
         )
+
+
+def _infeasible(objective: Objective) -> InputError:
+    return InputError(
+        f"No feasible point of {objective.label} was found, so no run has a cost. "
+        f"{why_infeasible(objective.grid)}"
+    )
 
 
 def measure_evaluation_time(problem: Problem) -> float:

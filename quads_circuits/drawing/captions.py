@@ -66,7 +66,7 @@ def remarks(bloq: WiredBloq) -> list[str]:
         return []
     plan, problem, sentences = oracle.plan, oracle.plan.problem, []
     if plan.saturates and math.isfinite(oracle.threshold):
-        threshold = f"{problem.sign * oracle.threshold:.4g}".replace("-", "−")
+        threshold = plan.show_threshold(oracle.threshold).replace("-", "−")
         sentences.append(f"It saturates: f is computed only to tell it from θ = {threshold}.")
     if problem.window:
         sentences.append("The coordinates number the window's cells.")

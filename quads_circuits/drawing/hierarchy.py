@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from quads_circuits.drawing import captions
 from quads_circuits.drawing.canvas import Canvas, Metrics, wrap
 from quads_circuits.drawing.painting import paint_key
 from quads_circuits.drawing.picture import DEFAULT_WIDTH, Picture, check_width
-from quads_circuits.errors import InputError, QuadsWarning, check_count, suggestion
+from quads_circuits.errors import InputError, check_count, suggestion, warn
 from quads_circuits.gates.counting import Site
 from quads_circuits.gates.tally import tally
 from quads_circuits.released import kind
@@ -180,11 +179,9 @@ def find_bloq(root: WiredBloq, name: str) -> WiredBloq:
     if ordinal:
         check_count(f"The number after '{text}#'", int(ordinal), 1, len(matches))
     elif len(matches) > 1:
-        warnings.warn(
+        warn(
             f"{len(matches)} different sub-bloqs match '{text}', and this is the first. "
-            f"Name another as '{text}#2'.",
-            QuadsWarning,
-            stacklevel=2,
+            f"Name another as '{text}#2'."
         )
     return matches[int(ordinal or 1) - 1]
 

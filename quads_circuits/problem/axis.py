@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from quads_circuits.arrays import Floats
 from quads_circuits.problem.intervals import ROUNDING, Enclosure
+from quads_circuits.wording import precisely
 
 
 @frozen(slots=False, cache_hash=True)
@@ -52,6 +53,7 @@ class Axis:
         return pivot, float(self.exactly(pivot))
 
     def __str__(self) -> str:
-        offset = f"{float(self.offset):.4g} + " if self.offset else ""
+        span = float(self.step * self.size)
+        offset = f"{precisely(float(self.offset), span / 100, 4)} + " if self.offset else ""
         step = "" if self.step == 1 else f"{float(self.step):.3g}"
         return f"{offset}{step}k".replace("-", "−")

@@ -1,13 +1,12 @@
 """Refusing formulas that are undefined somewhere on the grid, or that float64 cannot decide."""
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 import sympy
 
-from quads_circuits.errors import InputError, QuadsWarning
+from quads_circuits.errors import InputError, warn
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.extrema import box_bounds, lowest
 from quads_circuits.problem.formula import Condition
@@ -69,7 +68,7 @@ def check_jumps(objective: sympy.Expr, constraints: Sequence[Constraint], proble
         if _has_blurred_jump(problem.encode(truth), problem):
             raise InputError(f"The condition {text:.200} {fault}")
     if _has_blurred_jump(objective, problem):
-        warnings.warn(f"A comparison or floor in the objective {fault}", QuadsWarning, stacklevel=5)
+        warn(f"A comparison or floor in the objective {fault}", stacklevel=5)
 
 
 def _has_blurred_jump(expression: sympy.Expr, problem: Grid) -> bool:

@@ -38,7 +38,7 @@ def read_domain(domain: DomainLike) -> Domain:
         if not (math.isfinite(low) and math.isfinite(high)):
             raise InputError(f"The domain {low:g}:{high:g} must be finite, not NaN or infinite.")
         if low > high:
-            raise InputError(f"The domain {low:g}:{high:g} is empty. LO must be below HI.")
+            raise InputError(f"The domain {low:.15g}:{high:.15g} is empty. LO must be below HI.")
         if max(-low, high) > MAX_MAGNITUDE or 0 < high - low < 1 / MAX_MAGNITUDE:
             raise InputError(
                 f"The domain {low:g}:{high:g} is out of scale. Its ends must lie within "

@@ -6,7 +6,6 @@ import json
 import math
 import os
 import re
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
@@ -18,7 +17,7 @@ from attrs import evolve, field, frozen
 from numpy.typing import ArrayLike
 
 from quads_circuits.arrays import Bools, Floats, Ints
-from quads_circuits.errors import InputError, QuadsWarning, check_count
+from quads_circuits.errors import InputError, check_count, warn
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.definedness import check_condition, check_jumps
 from quads_circuits.problem.definition import MAX_BITS, MAX_DIM, checked, read_definition, within
@@ -35,6 +34,7 @@ from quads_circuits.problem.syntax import parse
 from quads_circuits.problem.tape import tape_of
 from quads_circuits.problem.variables import Variable
 from quads_circuits.problem.window import Window
+from quads_circuits.wording import show_value
 
 MAX_VALUE = 1e250
 MOST_EXACT = 2**41
@@ -123,9 +123,8 @@ class Problem:
         box = per_coordinate(ranges, int(count))
         expression, conditions = interpret(formula, tree, len(box))
         if dim is None and counts_from_one(tree):
-            warnings.warn(
+            warn(
                 f"x0 is unused, so the formula has {count} coordinates: subscripts start at 0.",
-                QuadsWarning,
                 stacklevel=3,
             )
         if any(low == high for low, high in box):
@@ -314,8 +313,17 @@ class Problem:
 
     def describe(self, place: Mapping[int, int]) -> str:
         """Some coordinates of a grid point, as `x0 = …, x1 = …`."""
-        values = {self.names[i]: float(self.axis(i, k)) for i, k in sorted(place.items())}
-        return ", ".join(f"{name} = {value:.10g}" for name, value in values.items())
+        pairs = ((self.coordinates[i], float(self.axis(i, k))) for i, k in sorted(place.items()))
+        return ", ".join(f"{each.name} = {each.show(value)}" for each, value in pairs)
+
+    def show_point(self, x: Sequence[float]) -> str:
+        """The value of every variable, the fixed ones included, in the same form."""
+        pairs = zip(self.variables, x, strict=True)
+        return ", ".join(f"{each.name} = {each.show(value)}" for each, value in pairs)
+
+    def show_value(self, value: float) -> str:
+        """A value of the objective, with digits enough whatever constant it holds."""
+        return show_value(value, self.whole.value_range)
 
     def show(self, expression: sympy.Expr) -> str:
         """An expression as text, in the variables' names."""

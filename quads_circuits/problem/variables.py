@@ -14,6 +14,7 @@ from quads_circuits.errors import InputError
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.jumps import Listed
 from quads_circuits.problem.symbolic import exact
+from quads_circuits.wording import show_place
 
 
 @frozen
@@ -58,12 +59,31 @@ class Variable:
             return int(np.argmin(np.abs(np.subtract(self.numbers, value))))
         return math.log(value / self.numbers[0]) / self._folds if self.kind == "log" else value
 
+    def show(self, value: float) -> str:
+        """A value, with digits enough to tell it from its neighbours on the grid."""
+        return show_place(value, self.resolution)
+
+    @property
+    def resolution(self) -> float:
+        """The least distance between two of its grid points; 0 if its values were typed."""
+        if self.kind in ("values", "fixed"):
+            return 0.0
+        step = float(self.axis.step)
+        return step * self.numbers[0] * self._folds if self.kind == "log" else step
+
+    def describe_grid(self) -> str:
+        """The grid points of a range, in words."""
+        axis = self.axis
+        first, last = (self.show(float(self.value(axis.at(k)))) for k in (0, axis.last))
+        steps = "" if self.kind == "log" else f", in steps of {float(axis.step):.6g}"
+        return f"{self.name} has {axis.size:,} values from {first} to {last}{steps}"
+
     def check(self, value: float) -> None:
         """Refuse a value that the variable cannot take."""
         low, high = self.ends
         listed = self.kind != "values" or value in self.numbers
         if not (low <= value <= high and listed and (self.kind != "integer" or value % 1 == 0)):
-            raise InputError(f"{self.name} = {value:g} is outside the domain of {self.name}.")
+            raise InputError(f"{self.name} = {value:.15g} is outside the domain of {self.name}.")
 
     def formula(self, position: Expr) -> Expr:
         """`value`, in symbols."""

@@ -39,16 +39,35 @@ class Verification:
     """What each key of `failures` checks."""
     part: str = "oracle"
     stages: tuple[Stage, ...] = ()
+    plan_only: int | None = None
+    """How many of the oracle's inputs are so near a jump that only the plan could judge them."""
+    near_threshold: int | None = None
+    """How many others had f̃ held against f, but are within the tolerance of θ, where either
+    mark is right."""
+    reservation: str | None = None
+    """Why passing says little about f, where such inputs are more than a thin rim."""
 
     @property
     def ok(self) -> bool:
+        """Whether no check failed. See `verdict` too."""
         return not any(self.failures.values())
 
+    @property
+    def verdict(self) -> str:
+        """`ok`, `FAILED`, or `inconclusive` if no check failed but there is a reservation."""
+        if not self.ok:
+            return "FAILED"
+        return "inconclusive" if self.reservation else "ok"
+
     def to_dict(self) -> dict[str, Any]:
-        return {"ok": self.ok, **asdict(self)}
+        return {"verdict": self.verdict, "ok": self.ok, **asdict(self)}
 
     def _repr_html_(self) -> str:
-        caption = f"{'ok' if self.ok else 'FAILED'}: {self.inputs_checked:,} inputs ({self.method})"
+        caption = f"{self.verdict}: {self.inputs_checked:,} inputs ({self.method})"
+        if self.plan_only:
+            caption += f", {self.plan_only:,} of them against the plan alone"
+        if self.reservation:
+            caption += f". {self.reservation}"
         rows = ([self.checks[check], count] for check, count in self.failures.items())
         return html_table(caption, ["check", "failures"], rows)
 
@@ -71,4 +90,7 @@ def combine(part: str, results: Mapping[str, Verification]) -> Verification:
         {name: text for result in each for name, text in result.checks.items()},
         part,
         tuple(stages),
+        each[0].plan_only,
+        each[0].near_threshold,
+        each[0].reservation,
     )

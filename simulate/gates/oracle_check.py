@@ -65,6 +65,9 @@ def check_oracle(
         checker.marked,
         checker.largest_error,
         CHECKS,
+        plan_only=checker.plan_only,
+        near_threshold=checker.near_threshold,
+        reservation=circuits.survey.reservation,
     )
 
 
@@ -88,7 +91,7 @@ class _Checker:
         ]
         self._rng = np.random.default_rng(seed)
         self.batch_size = min(1 << (_STATE_BITS // gates.qubits).bit_length(), 1 << 18)
-        self.checked = self.marked = 0
+        self.checked = self.marked = self.plan_only = self.near_threshold = 0
         self.largest_error = 0.0
         self.failures: Counter[str] = Counter()
         self.first_failure: tuple[int, ...] | None = None
@@ -125,6 +128,8 @@ class _Checker:
                 columns = np.broadcast_arrays(*indices)
                 self.first_failure = tuple(int(k.flat[failed.argmax()]) for k in columns)
         self.checked += size
+        self.plan_only += int(np.count_nonzero(~sure))
+        self.near_threshold += int(np.count_nonzero(sure & ~clear))
         self.marked += int(np.count_nonzero(negated))
         self.largest_error = max(self.largest_error, float(errors.max()))
 

@@ -50,7 +50,9 @@ def save_plot(
         _curve(curve, marked, p)
         summed = ", other coordinates summed" if problem.dim > 2 else ""
         side = "<" if problem.sign > 0 else ">"
-        threshold = f"f {side} {problem.sign * circuits.threshold:.4g} marked in orange{summed}"
+        threshold = (
+            f"f {side} {circuits.plan.show_threshold(circuits.threshold)} marked in orange{summed}"
+        )
         figure.suptitle(f"{title(problem.label, 70)}: {threshold}")
 
 

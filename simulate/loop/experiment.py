@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from quads_circuits.errors import InputError, QuadsWarning, check_choice, check_count
+from quads_circuits.errors import InputError, check_choice, check_count, warn
 from quads_circuits.planning.options import CircuitOptions
-from quads_circuits.problem import Problem
-from quads_circuits.wording import percent
+from simulate.loop.diagnosis import goal_warnings
 from simulate.loop.objective import Objective
 from simulate.loop.optimisers.parameters import Parameters
 
@@ -39,8 +36,6 @@ _GENERATIONS_BY_VALUE = 1000
 # Beyond these, p underflows or its estimate takes hours.
 _MOST_INDEX_BITS = 800
 _MOST_QUANTUM_DIM = 64
-# A tolerance is too coarse if it hides this many times the points that count as a success.
-_UNRESOLVED_EXCESS, _LEAST_UNRESOLVED = 4, 3e-4
 
 
 @dataclass(frozen=True)
@@ -77,7 +72,7 @@ class Experiment:
         bits = sum(objective.widths) / objective.dim
         constants = Parameters.create(method, objective.dim, bits, preset, changes)
         if method not in (*QUANTUM_METHODS, "rejection"):
-            return cls(objective, method, int(seed), preset, constants, None, None)
+            return cls(objective, method, int(seed), preset, constants, None, None)._with_warnings()
         sampler = _resolved(sampler, objective)
         compiled = state == "circuit" or sampler == "cirq" or preset == "tuned"
         compiled &= method in QUANTUM_METHODS
@@ -86,11 +81,30 @@ class Experiment:
                 "A Python function has no circuit. Write it as a formula, or keep the ideal state "
                 "and a preset other than tuned."
             )
-        _warn_if_out_of_reach(objective, constants.radius)
-        circuit = (circuit or CircuitOptions()) if compiled else None
-        if circuit and objective.problem and preset != "tuned":
-            _warn_if_too_coarse(objective.problem, circuit, constants.radius)
-        return cls(objective, method, int(seed), preset, constants, sampler, circuit)
+        options = (circuit or CircuitOptions()) if compiled else None
+        experiment = cls(objective, method, int(seed), preset, constants, sampler, options)
+        return experiment._with_warnings()
+
+    def _with_warnings(self) -> Experiment:
+        warn(*self.warnings, stacklevel=4)
+        return self
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is amiss with its goal, or with the one oracle that serves all its trials."""
+        objective = self.objective
+        found = list(goal_warnings(objective, self.parameters.radius, self.keeps_to_grid))
+        if self.circuit and objective.problem and not self.is_tuned:
+            from quads_circuits.planning.oracle import plan_oracle
+            from quads_circuits.planning.oracle.survey import plan_warnings
+
+            found += plan_warnings(plan_oracle(objective.problem, self.circuit))
+        return found
+
+    @property
+    def keeps_to_grid(self) -> bool:
+        """The other methods move freely between a range's grid points."""
+        return self.sampler is not None
 
     @property
     def is_tuned(self) -> bool:
@@ -158,28 +172,3 @@ def _resolved(sampler: str, objective: Objective) -> str:
             f"2^{most}. Use the montecarlo sampler, or fewer bits or coordinates."
         )
     return sampler
-
-
-def _warn_if_out_of_reach(objective: Objective, radius: float) -> None:
-    if (gap := objective.gap_to_grid) > radius:
-        warnings.warn(
-            f"No trial can succeed on {objective.label}: the nearest grid point is {gap:.3g} from "
-            f"the optimum, and the radius is {radius:g}. Use more bits or a larger radius.",
-            QuadsWarning,
-            stacklevel=4,
-        )
-
-
-def _warn_if_too_coarse(problem: Problem, options: CircuitOptions, radius: float) -> None:
-    from quads_circuits.planning.oracle import plan_oracle
-
-    plan = plan_oracle(problem, options)
-    near_optimum = math.prod(max(2 * radius, 2 / axis.size) for axis in problem.axes)
-    if plan.unresolved_share > max(_UNRESOLVED_EXCESS * near_optimum, _LEAST_UNRESOLVED):
-        warnings.warn(
-            f"On {percent(plan.unresolved_share)} of the grid, f is within the oracle's tolerance "
-            f"of {plan.tolerance:.3g} of its minimum, so the search may not find the optimum among "
-            "those points. Lower --tol or --rel-tol, or use --preset tuned.",
-            QuadsWarning,
-            stacklevel=4,
-        )

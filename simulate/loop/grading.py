@@ -1,26 +1,58 @@
 """Finite values for infeasible points, which slope towards the feasible ones."""
 
+from functools import lru_cache
+
 import numpy as np
+from sympy import Expr
 
 from quads_circuits.arrays import Floats
 from quads_circuits.problem import Problem
 from quads_circuits.problem.jumps import Negative, NonPositive
 from quads_circuits.problem.tape import tape_of
 
+_SAMPLES = 4096
+
 
 def ceiling(problem: Problem) -> float:
-    """A positive value well above f's range."""
-    return 4 * max(map(abs, problem.whole.value_range)) or 1.0
+    """A value well above f's range."""
+    return problem.whole.value_range[1] + 3 * spread(problem)
+
+
+def spread(problem: Problem) -> float:
+    """The length of f's range, or f's own size where it has none."""
+    low, high = problem.whole.value_range
+    return max(abs(high), 1.0) if problem.whole.is_flat else high - low
 
 
 def graded(problem: Problem | None, values: Floats, positions: list[Floats]) -> Floats:
-    """Infinite values become ones above the ceiling, by how badly the requirements fail."""
+    """Infinite values become ones above the ceiling, by how badly the requirements fail.
+
+    Each failure is measured against its own usual size, so that no condition's scale matters.
+    """
     if not (problem and problem.requirements):
         return values
-    excess = sum(
-        np.log1p(np.fmax(tape_of(truth.args[0])(positions), 0))
-        if isinstance(truth, Negative | NonPositive)
-        else 1 - tape_of(truth)(positions)
-        for _, truth in problem.requirements
-    )
-    return np.where(values < np.inf, values, ceiling(problem) * (1 + excess))
+    pairs = zip(problem.requirements, _usual_failures(problem.whole), strict=True)
+    excess = sum(np.log1p(_failure(truth, positions) / usual) for (_, truth), usual in pairs)
+    return np.where(values < np.inf, values, ceiling(problem) + 4 * spread(problem) * excess)
+
+
+def _failure(truth: Expr, positions: list[Floats]) -> Floats:
+    if isinstance(truth, Negative | NonPositive):
+        return np.fmax(tape_of(truth.args[0])(positions), 0)
+    return 1 - tape_of(truth)(positions)
+
+
+@lru_cache(maxsize=16)
+def _usual_failures(problem: Problem) -> list[float]:
+    """The median of each requirement's failures in a sample of all codes, or 1 if it has none."""
+    sizes = np.c_[[axis.size for axis in problem.axes]]
+    codes = np.random.default_rng(0).integers(sizes, size=(problem.dim, _SAMPLES))
+    positions = problem.positions(*codes)
+    usual = []
+    for _, truth in problem.requirements:
+        failures = _failure(truth, positions)
+        failures = failures[
+            (tape_of(truth)(positions) < 0.5) & (failures > 0) & (failures < np.inf)
+        ]
+        usual.append(float(np.median(failures)) if len(failures) else 1.0)
+    return usual

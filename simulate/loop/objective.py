@@ -17,11 +17,12 @@ from quads_circuits.problem import Problem
 from quads_circuits.problem.definition import within
 from quads_circuits.problem.domain import Domain, DomainLike, read_domain
 from quads_circuits.problem.problem import ProblemLike, shared_problem
+from quads_circuits.wording import show_value
+from simulate.loop.tolerance import default_tolerance, rounding_of
 
 FunctionLike: TypeAlias = Problem | ProblemLike | Callable[[Floats], ArrayLike]
 
-# Unless it is stated, a value counts as optimal within this share of the optimal one.
-_OPTIMAL_SHARE = 0.01
+_SAMPLES = 1024
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Objective:
     optimum: tuple[float, ...] | None
     #: In the user's sign. A point that comes within `optimal_tolerance` of it is a success too.
     optimal_value: float | None = None
+    #: That tolerance, if it was given with the value or in the problem's file.
+    stated_tolerance: float | None = None
 
     @classmethod
     def create(
@@ -47,9 +50,10 @@ class Objective:
         domain: DomainLike | None = None,
         optimum: float | Sequence[float] | None = None,
         optimal_value: float | None = None,
+        optimal_tolerance: float | None = None,
     ) -> "Objective":
         """From a `Problem`, from what makes one, or from a function of points x[n, D]."""
-        goal = optimum, optimal_value
+        goal = optimum, optimal_value, optimal_tolerance
         if isinstance(function, Problem):
             if any(given is not None for given in (dim, bits, domain)):
                 raise InputError("A Problem has its own dim, bits and domain. Leave them out.")
@@ -65,14 +69,18 @@ class Objective:
         return cls._of(function, grid, *goal)
 
     @classmethod
-    def _of(cls, function: Any, grid: Problem, optimum: Any, value: Any) -> "Objective":
-        if value is not None and not (isinstance(value, Real) and math.isfinite(value)):
-            raise InputError(f"The optimal value must be a finite number, not {value!r}.")
+    def _of(
+        cls, function: Any, grid: Problem, optimum: Any, value: Any, tolerance: Any
+    ) -> "Objective":
+        stored = grid.definition or {}
         if optimum is None and value is None:
-            optimum, value = grid.optimum, (grid.definition or {}).get("optimal_value")
+            optimum, value = grid.optimum, stored.get("optimal_value")
+        value, tolerance = _checked_value(value, tolerance)
+        if value is not None and tolerance is None:
+            tolerance = stored.get("optimal_tolerance")
         known = None if optimum is None else _checked_optimum(optimum, grid)
         function = function or (grid if grid.definition else grid.label)
-        return cls(function, grid.bits, grid.domain, known, None if value is None else float(value))
+        return cls(function, grid.bits, grid.domain, known, value, tolerance)
 
     @property
     def dim(self) -> int:
@@ -134,16 +142,39 @@ class Objective:
 
     @cached_property
     def optimal_tolerance(self) -> float | None:
-        if self.optimal_value is None:
-            return None
-        exact = self.problem and self.problem.is_whole
-        default = 0.0 if exact else _OPTIMAL_SHARE * (abs(self.optimal_value) or 1.0)
-        return (self.grid.definition or {}).get("optimal_tolerance", default)
+        """By how much a point may fall short of the optimal value, and still succeed."""
+        if self.optimal_value is None or self.stated_tolerance is not None:
+            return self.stated_tolerance
+        return default_tolerance(self.sign * self.optimal_value, self.sampled_values, self.problem)
+
+    @property
+    def sampled_values(self) -> Floats:
+        """f at every grid point if they are few, and else at a fixed sample of them."""
+        if problem := self.problem:
+            return problem.sampled_values
+        return self._sampled_from_function
+
+    @cached_property
+    def _sampled_from_function(self) -> Floats:
+        points = np.random.default_rng(0).integers(self.sizes, size=(_SAMPLES, self.dim))
+        return self.on_grid(*points.T)
+
+    def show_value(self, value: float) -> str:
+        """A value of the objective, with digits enough whatever constant it holds."""
+        if problem := self.problem:
+            return problem.show_value(value)
+        return show_value(value, (self.sampled_values.min(), self.sampled_values.max()))
+
+    def is_optimal(self, values: Floats) -> Bools:
+        """Which of these values of f count as the optimal one."""
+        if self.optimal_value is None or self.optimal_tolerance is None:
+            return np.zeros(np.shape(values), bool)
+        slack = self.optimal_tolerance + rounding_of(self.optimal_value, self.problem)
+        return values <= self.sign * self.optimal_value + slack
 
     def reaches_goal(self, points: Floats, values: Floats, radius: float) -> bool:
         """Whether some feasible point has the optimal value, or lies at the optimum."""
-        value, slack = self.optimal_value, self.optimal_tolerance or 0.0
-        if value is not None and (values <= self.sign * value + slack).any():
+        if self.is_optimal(values).any():
             return True
         if self.optimum is None:
             return False
@@ -227,6 +258,11 @@ class Objective:
         low, high = np.transpose(self.domain)
         return low, high - low
 
+    @property
+    def lengths(self) -> Floats:
+        """The side of the box along each coordinate, in that coordinate's own units."""
+        return np.where(self.discrete, self.counts, self._box[1])
+
     def positions(self, points: Floats) -> Floats:
         """Where points of the unit cube lie along the registers' axes."""
         low, length = self._box
@@ -242,11 +278,21 @@ class Objective:
         if sound.all():
             return values if allowed is None else np.where(allowed, values, np.inf)
         place = tuple(np.argwhere(~sound)[0])
-        x = ", ".join(f"{coordinate:.10g}" for coordinate in self.to_domain(point_at(place)))
+        pairs = zip(self.grid.variables, self.to_domain(point_at(place)), strict=True)
+        x = ", ".join(each.show(at) for each, at in pairs)
         raise InputError(
             f"{self.label} is {'NaN' if np.isnan(values[place]) else 'infinite'} at x = [{x}]. "
             "Narrow the domain, or give it a finite value there."
         )
+
+
+def _checked_value(value: Any, tolerance: Any) -> tuple[float | None, float | None]:
+    for name, given in (("value", value), ("tolerance", tolerance)):
+        if given is not None and not (isinstance(given, Real) and math.isfinite(given)):
+            raise InputError(f"The optimal {name} must be a finite number, not {given!r}.")
+    if tolerance is not None and (value is None or tolerance < 0):
+        raise InputError("An optimal tolerance needs an optimal value, and cannot be negative.")
+    return None if value is None else float(value), None if tolerance is None else float(tolerance)
 
 
 def _checked_optimum(optimum: Any, grid: Problem) -> tuple[float, ...]:

@@ -12,8 +12,9 @@ from attrs import asdict
 
 from quads_circuits.arrays import Floats
 from quads_circuits.notebook import html_table
+from simulate.loop.diagnosis import why_no_success
 from simulate.loop.experiment import Experiment
-from simulate.loop.samplers.amplification import PAPER_FACTOR, optimal_iterates
+from simulate.loop.samplers.amplification import PAPER_FACTOR, UNSEEN_ERROR, optimal_iterates
 from simulate.loop.statistics import Expectation, per_success
 
 if TYPE_CHECKING:
@@ -128,6 +129,11 @@ class Trial:
     def shots(self) -> int:
         return sum(generation.shots for generation in self.generations)
 
+    @property
+    def stalled_unseen(self) -> bool:
+        """Whether it stalled on a search whose p is only a guess, from a sample with no hit."""
+        return self.outcome == "stalled" and self.generations[-1].p_error == UNSEEN_ERROR
+
     def lower_calls(self, preset: str) -> float:
         """The paper's lower bound: N_opt for each sample, or ⌊N_opt⌋ + 1 for `authors`."""
         costs = [(len(g.points), optimal_iterates(g.p)) for g in self.generations if g.p]
@@ -208,6 +214,22 @@ class Result:
         return Counter(trial.outcome for trial in self.trials)
 
     @cached_property
+    def warnings(self) -> list[str]:
+        """What a reader of its figures should know."""
+        experiment, found = self.experiment, self.experiment.warnings
+        objective = experiment.objective
+        if not self.outcomes["found"]:
+            cause = why_no_success(objective, self.best.value, experiment.keeps_to_grid)
+            found += [cause] if cause else []
+        if objective.has_goal and (unseen := sum(trial.stalled_unseen for trial in self.trials)):
+            found.append(
+                f"In {unseen:,} of {len(self.trials):,} trials, the Monte Carlo sampler found no "
+                "point below the threshold, and the trial is counted as stalled. If there is one, "
+                "o_total is too high. A lower p_error would look harder."
+            )
+        return found
+
+    @cached_property
     def _calls(self) -> Expectation | None:
         if not self.experiment.objective.has_goal:
             return None
@@ -223,6 +245,7 @@ class Result:
             "mean_calls": self.mean_calls,
             "outcomes": {outcome: self.outcomes[outcome] for outcome in OUTCOMES},
             "best": self.best._asdict(),
+            "warnings": self.warnings,
         }
         if history:
             sign = self.experiment.objective.sign
@@ -237,7 +260,7 @@ class Result:
             "expected oracle calls": self.o_total,
             "5–95 % interval": self.interval,
             "share that found the optimum": self.p_global,
-            "best value": self.best.value,
+            "best value": self.experiment.objective.show_value(self.best.value),
         }
         caption = f"{self.experiment.method}, {len(self.trials):,} trials"
         return html_table(caption, [], figures.items())

@@ -227,4 +227,5 @@ def _play_hopping(
         log.record(replace(landed, calls=calls), None)
         return log.outcome is not None
 
-    hop_basins(_ranking(experiment.objective), start, experiment.parameters, rng, report)
+    objective, parameters = experiment.objective, experiment.parameters
+    hop_basins(_ranking(objective), start, parameters, rng, report, objective.lengths)

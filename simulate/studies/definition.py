@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 from quads_circuits.errors import InputError, as_table, as_text, check_count
 from quads_circuits.files import read_toml
 from quads_circuits.planning.options import CircuitOptions
-from quads_circuits.planning.oracle import plan_oracle
 from quads_circuits.problem import Problem
 from quads_circuits.problem.definition import within
 from quads_circuits.problem.problem import is_problem_file
@@ -30,7 +29,8 @@ _DEFAULTS: dict[str, Any] = {
     "parameters": {},
     "circuit": {},
 }
-_FUNCTION_KEYS = ("formula", "name", "file", "domain", "optimum", "optimal_value")
+_GOAL_KEYS = ("optimum", "optimal_value", "optimal_tolerance")
+_FUNCTION_KEYS = ("formula", "name", "file", "domain", *_GOAL_KEYS)
 _Loader: TypeAlias = Callable[[str, int], Problem]
 _MOST_CELLS = 10_000
 _MOST_TRIALS = 10_000_000
@@ -46,6 +46,8 @@ class Cell:
     trials: int
     #: The path of its problem file, as the study gives it.
     file: str | None = None
+    #: The names of the parameters that the study sets.
+    changed: frozenset[str] = frozenset()
 
     @property
     def labels(self) -> dict[str, Any]:
@@ -119,7 +121,7 @@ def _functions(
         "a function", {"formula": entry} if isinstance(entry, str) else entry, _FUNCTION_KEYS
     )
     formula = as_text("A function's formula", table.get("formula", table.get("file")))
-    goal: Any = {key: table.get(key) for key in ("optimum", "optimal_value")}
+    goal: Any = {key: table.get(key) for key in _GOAL_KEYS}
     file = formula if is_problem_file(formula) else None
     if file and "domain" in table:
         raise InputError(f"{file} has its own ranges. Leave out the domain.")
@@ -151,9 +153,8 @@ def _cells_of(
         for experiment in variants:
             varied = (getattr(experiment, key) for key in ("sampler", "state") if study[key][1:])
             series = " ".join([method, *filter(None, varied)])
-            if experiment.circuit and objective.problem and not experiment.is_tuned:
-                plan_oracle(objective.problem, circuit)  # Refuses options that cannot be met.
-            yield Cell(function, series, experiment, _trials(study["trials"], method), file)
+            trials, changed = _trials(study["trials"], method), frozenset(study["parameters"])
+            yield Cell(function, series, experiment, trials, file, changed)
 
 
 def _trials(given: Any, method: str) -> int:

@@ -1,10 +1,9 @@
 """Many trials of one method on one problem."""
 
-import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from quads_circuits.errors import QuadsWarning, check_count
+from quads_circuits.errors import check_count, warn
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem.domain import DomainLike
 from simulate.loop.experiment import MAX_TRIALS, Experiment
@@ -31,6 +30,7 @@ def optimize(
     progress: Callable[[int, int], None] | None = None,
     scheduler: str | None = None,
     optimal_value: float | None = None,
+    optimal_tolerance: float | None = None,
     **circuit: Any,
 ) -> Result:
     """Minimise a function from many random starts, and count the oracle calls.
@@ -51,33 +51,40 @@ def optimize(
         jobs: Local workers, or None for all cores once that would pay. Results do not change.
         progress: Called with (done, total) after each trial.
         scheduler: The address of a Dask scheduler, whose workers then play the trials.
-        optimal_value: The value that counts as success, to within 1 %, or exactly if f is whole.
+        optimal_value: The value that counts as success.
+        optimal_tolerance: By how much a point may fall short of that. By default it is 0 if f is
+            exact, and else 1 % of the value's distance from f's constant term, or less.
         **circuit: `tol`, `infidelity` and the other compiler options of `compile_circuits`.
     """
     check_count("The number of trials", trials, 1, MAX_TRIALS)
     workers = Workers(jobs, scheduler)
-    objective = Objective.create(function, dim, bits, domain, optimum, optimal_value)
+    objective = Objective.create(
+        function, dim, bits, domain, optimum, optimal_value, optimal_tolerance
+    )
     options = CircuitOptions.create(circuit)
     experiment = Experiment.create(
         objective, method, seed, preset, parameters, sampler, state, options
     )
-    if experiment.state == "ideal" and options != CircuitOptions():
-        message = "Circuit options do nothing to the ideal state. Choose the circuit state."
-        warnings.warn(message, QuadsWarning, stacklevel=2)
-    classical = experiment.sampler is None
-    if classical and (sampler, state, options) != ("auto", "ideal", CircuitOptions()):
-        message = f"{method} is classical, so the sampler, state and circuit options do nothing."
-        warnings.warn(message, QuadsWarning, stacklevel=2)
-    unused = options.tol, options.rel_tol, options.infidelity != CircuitOptions.infidelity
-    if experiment.is_tuned and any(unused):
-        message = "The preset tuned chooses its own tolerance and infidelity, and ignores yours."
-        warnings.warn(message, QuadsWarning, stacklevel=2)
+    warn(*_unused_options(experiment, sampler, state, options))
     with workers:
         result = play(experiment, trials, workers, progress)
-    if not result.best.x:
-        message = f"No feasible point of {objective.label} was found. Check its conditions."
-        warnings.warn(message, QuadsWarning, stacklevel=2)
+    given = experiment.warnings
+    warn(*(message for message in result.warnings if message not in given))
     return result
+
+
+def _unused_options(
+    experiment: Experiment, sampler: str, state: str, options: CircuitOptions
+) -> Iterator[str]:
+    if experiment.state == "ideal" and options != CircuitOptions():
+        yield "Circuit options do nothing to the ideal state. Choose the circuit state."
+    classical = experiment.sampler is None
+    if classical and (sampler, state, options) != ("auto", "ideal", CircuitOptions()):
+        method = experiment.method
+        yield f"{method} is classical, so the sampler, state and circuit options do nothing."
+    unused = options.tol, options.rel_tol, options.infidelity != CircuitOptions.infidelity
+    if experiment.is_tuned and any(unused):
+        yield "The preset tuned chooses its own tolerance and infidelity, and ignores yours."
 
 
 def play(

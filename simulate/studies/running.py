@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from quads_circuits.errors import QuadsWarning, check_choice
-from simulate.studies.definition import read_study
-from simulate.studies.store import SLOPES, SUMMARY, TRIALS, Store, stored_problems
+from quads_circuits.errors import check_choice, warn
+from simulate.loop.diagnosis import why_no_success
+from simulate.studies.definition import Cell, read_study
+from simulate.studies.resuming import resumed
+from simulate.studies.store import SLOPES, SUMMARY, TRIALS, Store, stored_cells, stored_problems
 from simulate.studies.workers import Workers
 
 if TYPE_CHECKING:
@@ -36,15 +38,14 @@ def run_study(
     workers = Workers(jobs, scheduler)
     if figures is not None:
         check_choice("format", figures, ("png", "svg", "pdf"))
-    cells = read_study(file, stored_problems(folder))
+    stored = stored_cells(folder)
+    cells = resumed(read_study(file, stored_problems(stored)), stored)
     store = Store(folder, cells)
     tasks, total = list(store.missing()), sum(cell.trials for cell in cells)
     if tasks and store.version != store.first_version:
-        warnings.warn(
+        warn(
             f"Version {store.first_version} began this study, and {store.version} goes on with it. "
-            f"Each new line of {TRIALS} names its version, as 'quads_circuits'.",
-            QuadsWarning,
-            stacklevel=2,
+            f"Each new line of {TRIALS} names its version, as 'quads_circuits'."
         )
     with workers:
         for done, finished in enumerate(workers.play(tasks), total - len(tasks) + 1):
@@ -60,15 +61,23 @@ def run_study(
     write_table(store.folder / SUMMARY, summary)
     if len(slopes := fit_slopes(summary)):
         write_table(store.folder / SLOPES, slopes)
-    if unbounded := int((summary["p_global"] == 0).sum()):
-        warnings.warn(
-            f"In {unbounded} of {len(cells)} cells no trial found the optimum, so o_total is "
-            f"unbounded there. {SUMMARY} counts how their trials ended.",
-            QuadsWarning,
-            stacklevel=2,
-        )
+    warn(*_failures(cells, summary))
     if figures:
         from simulate.studies.figures import save_figures
 
         save_figures(store.folder, figures, cells, records, summary)
     return summary
+
+
+def _failures(cells: list[Cell], summary: pd.DataFrame) -> Iterator[str]:
+    """Of the cells with no success, and why where it may be the grid's doing."""
+    if unbounded := int((summary["p_global"] == 0).sum()):
+        yield (
+            f"In {unbounded} of {len(cells)} cells no trial found the optimum, so o_total is "
+            f"unbounded there. {SUMMARY} counts how their trials ended."
+        )
+    for cell, found, best in zip(cells, summary["found"], summary["best_value"], strict=True):
+        experiment = cell.experiment
+        blames_grid = not found and (experiment.keeps_to_grid or math.isnan(best))
+        if blames_grid and (cause := why_no_success(experiment.objective, best, on_grid=True)):
+            yield cause

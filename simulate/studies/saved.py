@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from quads_circuits.circuits import Circuits
-from quads_circuits.errors import InputError, check_count
+from quads_circuits.errors import InputError, check_count, warn
 from quads_circuits.files import read_text
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
@@ -26,13 +26,15 @@ def saved_circuits(path: str | Path, generation: int, trial: int = 0) -> Circuit
     A run on the ideal state had no circuits, and gets those of the default options.
     """
     try:
-        return _circuits(json.loads(read_text(path)), generation, trial)
+        circuits = _circuits(json.loads(read_text(path)), generation, trial)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
         raise InputError(
             f"{path} is not a saved run. Make one with quads optimize -o {Path(path).name}."
         ) from error
+    warn(*circuits.survey.warnings)
+    return circuits
 
 
 def _circuits(run: dict[str, Any], number: int, trial: int) -> Circuits:

@@ -132,13 +132,18 @@ class Store:
             self._lines[record["cell"], record["trial"]] = line
 
 
-def stored_problems(folder: str | Path) -> dict[str, Record]:
-    """The problems that a folder's study was begun with, by the paths that its file gave."""
+def stored_cells(folder: str | Path) -> list[Record]:
+    """The settings that a folder's trials were played with; none if it has no such."""
     try:
         cells = json.loads(read_text(Path(folder) / SETTINGS))["cells"]
-        return {cell["file"]: cell["problem"] for cell in cells if "file" in cell}
+        return [dict(cell) for cell in cells]
     except (ValueError, LookupError, TypeError):
-        return {}
+        return []
+
+
+def stored_problems(cells: list[Record]) -> dict[str, Record]:
+    """The problems among those settings, by the paths that the study's file gave."""
+    return {str(cell["file"]): cell["problem"] for cell in cells if {"file", "problem"} <= {*cell}}
 
 
 def _has_content(path: Path) -> bool:

@@ -14,7 +14,7 @@ _SMOOTH = (
 _WHOLE = ("abs({})", "({})**2", "-({})", "sign({})", "({})%3", "({})//2", "round(({})/2)")
 _WHOLE += ("floor({})", "ceil(({})/4)", "trunc(({})/2)")
 _JOINS = ("({}+{})", "({}-2*{})", "({}*{})", "({}+{})", "maximum({},{})", "minimum({},{})")
-_NUMPY = vars(np) | {"erf": special.erf}
+NUMPY = vars(np) | {"erf": special.erf}
 
 
 def seeds(short, long):
@@ -82,7 +82,7 @@ def problem(rng, whole):
     }
     with np.errstate(all="ignore"):
         values, *truths = (
-            eval(text, _NUMPY | scope | {"k": 2})
+            eval(text, NUMPY | scope | {"k": 2})
             for text in (keys["objective"], *keys["subject_to"])
         )
     allowed = np.isfinite(sum(scope.values())) & np.all(truths, axis=0)

@@ -10,7 +10,7 @@ import pytest
 from estimators import Hardware, build_report, run_cost
 from estimators.report import formats
 from estimators.report.document import Code, Document, Notes, Text, TextTable
-from estimators.runs import checks, comparison, trade
+from estimators.runs import checks, trade
 from quads_circuits import InputError, Problem, QuadsWarning
 from simulate import optimize
 
@@ -248,8 +248,10 @@ def test_a_value_that_lies_between_the_grid_points_is_refused(sign):
     assert "deb2000" in report.to_dict()["references"]
 
 
-def test_on_a_larger_grid_such_a_value_is_named_as_a_cause(monkeypatch):
-    monkeypatch.setattr(comparison, "_MOST_ENUMERATED", 2)
-    problem = Problem.create("1 + abs(x0 - 0.3)", bits=2, domain=(0, 1))
-    report = build_report(problem, optimal_value=1.0, trials=2, tuned=False)
+def test_on_a_larger_grid_such_a_value_is_named_as_a_cause():
+    variables = {"a": {"range": [0, 1], "bits": 2}, "n": {"integer": [0, 2**15 - 1]}}
+    problem = Problem.create({"objective": "1 + abs(a - 0.3) + (n > 9000)", "variables": variables})
+    with pytest.warns(QuadsWarning, match="a has 4 values from 0 to 0.75, in steps of 0.25"):
+        report = build_report(problem, optimal_value=1.0, trials=2, tuned=False)
+    assert "a has 4 values" in Page(report.to_html()).text
     assert "The grid may hold no such point" in report.summary()[0][0]

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from quads_circuits import Problem
+from quads_circuits import Problem, QuadsWarning
 from simulate import run_study, saved_circuits
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -92,6 +93,24 @@ def test_the_stored_study_takes_more_trials(enter):
     study.write_text(study.read_text().replace("trials = 2", "trials = 3"))
     assert set(run_study(study, "study", figures=None)["trials"]) == {3}
     assert set(before) < set(trials.read_text().splitlines())
+
+
+def test_a_study_goes_on_with_the_defaults_that_it_began_with(enter):
+    enter("0.2.0")
+    study = Path("defaults.toml")
+    before = Path("defaults/trials.jsonl").read_text().splitlines()
+    for trials in (2, 3):
+        study.write_text(re.sub(r"trials = \d", f"trials = {trials}", study.read_text()))
+        with pytest.warns(QuadsWarning, match="goes on as it began"):
+            assert set(run_study(study, "defaults", figures=None)["trials"]) == {trials}
+    assert set(before) < set(Path("defaults/trials.jsonl").read_text().splitlines())
+    run_study(study, "anew", figures=None)
+    for folder, is_old in (("defaults", True), ("anew", False)):
+        gas, swarm, hopping = read_json(f"{folder}/settings.json")["cells"]
+        assert (
+            (gas["optimal_tolerance"] == 0.5) == (swarm["parameters"]["inertia"] == 0.9) == is_old
+        )
+        assert hopping["parameters"]["scipy_defaults"] != is_old
 
 
 @pytest.mark.parametrize("release", RELEASES)

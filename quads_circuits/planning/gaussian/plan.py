@@ -1,6 +1,6 @@
 """A Gaussian preparation as plain numbers: its state and its cost, exactly as the gates' are."""
 
-import warnings
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from attrs import Factory, field, frozen
 from numpy.typing import ArrayLike
 
 from quads_circuits.arrays import Bools, Floats, Ints
-from quads_circuits.errors import InputError, QuadsWarning
+from quads_circuits.errors import InputError, warn
 from quads_circuits.planning.counts import Counts
 from quads_circuits.planning.gaussian import chain
 from quads_circuits.planning.gaussian.factor import Factor
@@ -99,24 +99,28 @@ class GaussianPlan:
     def fidelity(self) -> Fidelity:
         """Worked out on first use, when it also warns if the state falls short."""
         found = assess(Target(self.gaussian, self.widths), self.factors)
+        warn(*self._shortfalls(found))
+        return found
+
+    @property
+    def warnings(self) -> list[str]:
+        """How the state falls short, if it does."""
+        return list(self._shortfalls(self.fidelity))
+
+    def _shortfalls(self, found: Fidelity) -> Iterator[str]:
         if found.infidelity > self.infidelity_asked:
             narrowest = min(factor.width for factor in self.factors)
-            warnings.warn(
+            yield (
                 f"The Gaussian reaches an infidelity of {found.infidelity:.3g}, not the "
                 f"{self.infidelity_asked:g} asked. Its narrowest conditional width is "
-                f"{narrowest:.3g} grid steps; more bits or a rounder covariance would help.",
-                QuadsWarning,
-                stacklevel=2,
+                f"{narrowest:.3g} grid steps; more bits or a rounder covariance would help."
             )
         if found.in_box_probability < LOW_IN_BOX:
-            warnings.warn(
+            yield (
                 f"Only {found.in_box_probability:.2g} of the prepared Gaussian is in the box, so a "
                 f"search needs about {max(found.in_box_probability, 1e-12) ** -0.5:.2g} times the "
-                "iterates. It is thinner than a grid step, or wide and strongly correlated.",
-                QuadsWarning,
-                stacklevel=2,
+                "iterates. It is thinner than a grid step, or wide and strongly correlated."
             )
-        return found
 
     def amplitudes(self, *indices: ArrayLike) -> Floats:
         """⟨k, guard = 0|P|0⟩ at points of the box: one array for each coordinate, broadcast."""

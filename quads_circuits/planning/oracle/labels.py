@@ -31,7 +31,8 @@ class _Printer(StrPrinter):
         return super()._print_Function(function).replace("Where", "where")
 
     def _print_Float(self, number: Expr) -> str:
-        return f"{float(number):.4g}"
+        # A large constant is often an offset, which only its last digits tell from another.
+        return f"{float(number):.{4 if abs(number) < 1e4 else 12}g}"
 
     def _print_Rational(self, number: Expr) -> str:
         # Data arrive as decimals, and 79/500 would hide that.

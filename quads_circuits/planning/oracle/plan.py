@@ -23,6 +23,7 @@ from quads_circuits.problem.jumps import Floor
 from quads_circuits.problem.lattice import Lattice
 from quads_circuits.problem.symbolic import exact
 from quads_circuits.problem.tape import tape_of
+from quads_circuits.wording import precisely
 
 
 class PieceSummary(NamedTuple):
@@ -160,6 +161,11 @@ class OraclePlan:
             level = levels.nearest(limit)
             return level + self.axis.step / 2 if threshold > levels.rounded(threshold) else level
         return limit
+
+    def show_threshold(self, threshold: float) -> str:
+        """In the user's sign, and as briefly as f's range allows."""
+        span = float(self.axis.step * self.axis.size)
+        return precisely(self.problem.sign * threshold, span / 100, least=4)
 
     def toffoli(self, threshold: float, guard_bits: int = 0) -> int:
         """The Toffolis of one oracle call, as its gates have them."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -114,33 +115,43 @@ def hop_basins(
     parameters: Parameters,
     rng: np.random.Generator,
     report: Callable[[Floats, float, int], bool],
+    lengths: Floats,
 ) -> None:
-    """SciPy's basin-hopping over L-BFGS-B, until `report` returns True.
+    """SciPy's basin-hopping, until `report` returns True.
 
     SciPy owns this loop, so there is no `ask` and `tell`. After each local search,
     `report` gets its minimum, the value there and the evaluations it took, gradients included.
+
+    It runs in the unit cube with L-BFGS-B, or with SciPy's defaults: BFGS, in a box of these
+    `lengths`. BFGS knows no bounds, so beyond the box it gets the value at the wall.
     """
     from scipy.optimize import Bounds, basinhopping
     from threadpoolctl import threadpool_limits
 
-    probe = _Differences(function, len(start))
+    local: dict[str, Any] = {"method": "BFGS"}
+    if not parameters.scipy_defaults:
+        local, lengths = {"method": "L-BFGS-B", "bounds": Bounds(0, 1)}, np.ones(len(start))
+
+    def in_cube(points: Floats) -> Floats:
+        return np.clip(points / lengths, 0, 1)
+
+    probe = _Differences(lambda points: function(in_cube(points)), lengths)
 
     def landed(point: Floats, value: float, _accepted: bool) -> None:
         spent, probe.calls = probe.calls, 0
         # SciPy ignores the answer for the first local search, so the loop is left by raising.
-        if report(point, value, spent):
+        if report(in_cube(point), value, spent):
             raise _Finished
 
-    local = {"method": "L-BFGS-B", "jac": probe.slope, "bounds": Bounds(0, 1)}
     # SciPy has its own BLAS, which may have loaded only now, and whose threads would only spin.
     with threadpool_limits(1), suppress(_Finished):
         basinhopping(
             probe.value,
-            start,
+            start * lengths,
             niter=parameters.max_generations,
             T=parameters.temperature,
-            minimizer_kwargs=local,
-            take_step=_HopInCube(parameters.hop_size, rng),
+            minimizer_kwargs=local | {"jac": probe.slope},
+            take_step=_HopInBox(parameters.hop_size, lengths, rng),
             callback=landed,
             rng=rng,
         )
@@ -153,13 +164,15 @@ class _Finished(Exception):
 class _Differences:
     """A value and its slope by one-sided differences, from one call on D + 1 points."""
 
-    def __init__(self, function: Callable[[Floats], Floats], dim: int) -> None:
-        self.calls = 0
+    def __init__(self, function: Callable[[Floats], Floats], lengths: Floats) -> None:
+        self.calls, self._middle, dim = 0, lengths / 2, len(lengths)
+        # SciPy's step is absolute. Only a box that is tiny or huge needs another.
+        self._step = _DIFFERENCE_STEP * np.clip(1, lengths / 1000, lengths)
         self._function, self._directions = function, np.eye(dim + 1, dim, -1)
         self._point, self._slope = b"", np.zeros(dim)
 
     def value(self, point: Floats) -> float:
-        steps = np.copysign(_DIFFERENCE_STEP, 0.5 - point)
+        steps = np.copysign(self._step, self._middle - point)
         values = self._function(point + self._directions * steps)
         self.calls += len(values)
         self._point, self._slope = point.tobytes(), (values[1:] - values[0]) / steps
@@ -171,12 +184,13 @@ class _Differences:
         return self._slope
 
 
-class _HopInCube:
+class _HopInBox:
     """A uniform step, cut at the walls. SciPy tunes `stepsize`, which it finds by that name."""
 
-    def __init__(self, stepsize: float, rng: np.random.Generator) -> None:
+    def __init__(self, stepsize: float, lengths: Floats, rng: np.random.Generator) -> None:
         self.stepsize = stepsize
-        self._rng = rng
+        self._lengths, self._rng = lengths, rng
 
     def __call__(self, point: Floats) -> Floats:
-        return np.clip(point + self._rng.uniform(-1, 1, len(point)) * self.stepsize, 0, 1)
+        hop = self._rng.uniform(-1, 1, len(point)) * self.stepsize
+        return np.clip(np.clip(point, 0, self._lengths) + hop, 0, self._lengths)

@@ -10,6 +10,13 @@ from quads_circuits.errors import InputError, check_choice, check_count
 
 PRESETS = ("paper", "authors", "tuned")
 
+#: What the preset `tuned` changes in the paper's rivals: SciPy's basin-hopping hops by 0.5 in x,
+#: and a swarm usually has Clerc and Kennedy's constriction.
+LIBRARY_SETTINGS: dict[str, dict[str, Any]] = {
+    "basinhopping": {"scipy_defaults": True},
+    "pso": {"inertia": 0.7298, "cognitive": 1.49618, "social": 1.49618},
+}
+
 # A search with one marked point in N outlasts 20 √N calls about once in 10,000 times.
 _BUDGET_PER_ROOT = 20
 _LARGEST_BUDGET = 1e150
@@ -76,6 +83,8 @@ class Parameters:
     cell_share: float = _number(1.0, 1e-6, 100)
     window_reach: float = _number(2.2, 0.5, 20)
     roughness: float = _number(0.2, 0.01, 0.99)
+    # Whether basin-hopping works in the variables' own units and with BFGS, as SciPy's does.
+    scipy_defaults: bool = _switch(False)
 
     @classmethod
     def create(
@@ -124,7 +133,7 @@ def _tuned(method: str, dim: int) -> dict[str, Any]:
         # In more dimensions, a Gaussian must be narrower before a sample falls near its centre.
         spread = 3 * min(3 / dim, 1) ** 2
         return {"max_generations": 300, "parents": min(max(2, dim - 1), 10), "min_spread": spread}
-    return {}
+    return LIBRARY_SETTINGS.get(method, {})
 
 
 def _checked(name: str, value: Any) -> Any:

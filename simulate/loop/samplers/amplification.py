@@ -13,6 +13,8 @@ from simulate.loop.optimisers.parameters import Parameters
 
 #: The paper turns its lower bound into an estimate by this factor.
 PAPER_FACTOR = 2.3
+#: The relative error given to a p that is estimated from a sample with no marked point in it.
+UNSEEN_ERROR = 1.0
 # Reached only when m is capped far below the budget.
 _MOST_SHOTS = 100_000
 

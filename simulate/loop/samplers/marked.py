@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -67,11 +68,8 @@ def under_gaussian(
 ) -> MarkedRows:
     """Under the ideal Gaussian, cut to the cube."""
     gaussian = _SplitGaussian(table, mean, covariance)
-    if total := grid_sum(mean, covariance, table.sizes):
-        log_total = math.log(total)
-    else:
-        sums, scales = gaussian.row_sums(table.rows_below(math.inf), math.inf)
-        log_total = np.logaddexp.reduce(np.log(sums) + scales)
+    total = grid_sum(mean, covariance, table.sizes)
+    log_total = math.log(total) if total else gaussian.log_total()
     rows = table.rows_below(threshold)
     sums, scales = gaussian.row_sums(rows, threshold)
     probabilities = sums * np.exp(scales - log_total)
@@ -99,20 +97,45 @@ class _SplitGaussian:
         self._outer = outer + residue
         self._negligible = -float(residue @ residue) / 2 - _NEGLIGIBLE
 
+    def log_total(self) -> float:
+        """The log of the weight of the whole grid, whether feasible or not."""
+        lefts, rights, scales = self._factorised
+        sums, scales, rows = (lefts @ rights.T).ravel(), scales.copy(), np.arange(len(scales))
+        redone, bases = self._underflowed(rows, sums, scales)
+        one_row = np.zeros((1, self._table.width))
+        scales[redone] = kernels.log_sums(one_row, math.inf, 0 * redone, bases, self._inner)
+        return float(np.logaddexp.reduce(np.log(sums) + scales))
+
     def row_sums(self, rows: Ints, threshold: float) -> tuple[Floats, Floats]:
         """Each row's marked weight, as a sum and the log of a factor to multiply it by."""
-        table, outer, middle, inner = self._table, self._outer, self._middle, self._inner
-        a, b = rows >> (len(middle).bit_length() - 1), rows & (len(middle) - 1)
-        (lefts, left_logs), (rights, right_logs) = self._factors(outer), self._factors(middle)
-        lefts *= np.exp(-0.5 * np.square(inner).sum(axis=1))
+        table, (a, b) = self._table, self._split(rows)
+        lefts, rights, scales = self._factorised
         sums = table.marked_dots(threshold, rows, lefts, rights.ravel(), a, b * table.width)
-        scales = left_logs[a] + right_logs[b] - (outer @ middle.T).ravel()[rows]
-        if len(lost := np.flatnonzero(sums < _UNDERFLOW)):
-            redone = lost[scales[lost] + math.log(_UNDERFLOW) > self._negligible]
-            bases = outer[a[redone]] + middle[b[redone]]
-            sums[lost], scales[lost] = 1, -np.inf
-            scales[redone] = kernels.log_sums(table.values, threshold, rows[redone], bases, inner)
+        scales = scales[rows]
+        redone, bases = self._underflowed(rows, sums, scales)
+        scales[redone] = kernels.log_sums(table.values, threshold, rows[redone], bases, self._inner)
         return sums, scales
+
+    def _split(self, rows: Ints) -> tuple[Ints, Ints]:
+        count = len(self._middle)
+        return rows >> (count.bit_length() - 1), rows & (count - 1)
+
+    @cached_property
+    def _factorised(self) -> tuple[Floats, Floats, Floats]:
+        """The factors in (a, c) and in (b, c), and the log of that in (a, b) by row."""
+        lefts, left_logs = self._factors(self._outer)
+        rights, right_logs = self._factors(self._middle)
+        lefts *= np.exp(-0.5 * np.square(self._inner).sum(axis=1))
+        scales = left_logs[:, None] + right_logs - self._outer @ self._middle.T
+        return lefts, rights, scales.ravel()
+
+    def _underflowed(self, rows: Ints, sums: Floats, scales: Floats) -> tuple[Ints, Floats]:
+        """Strike out the sums that lost digits. Returns those that matter, and their rows' z."""
+        lost = np.flatnonzero(sums < _UNDERFLOW)
+        redone = lost[scales[lost] + math.log(_UNDERFLOW) > self._negligible]
+        sums[lost], scales[lost] = 1, -np.inf
+        a, b = self._split(rows[redone])
+        return redone, self._outer[a] + self._middle[b]
 
     def weights(self, row: int, threshold: float) -> Floats:
         """One row's marked weights by place, up to a factor."""

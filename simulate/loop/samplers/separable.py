@@ -32,6 +32,10 @@ class SeparableSum:
         self._least = float(ascending[:, 0].sum())
         self._scale = float(np.abs(ascending[:, 0]).sum())
 
+    def lowest_point(self, threshold: float) -> Ints | None:
+        """The least point, if no other can be below the threshold by more than rounding."""
+        return self._order[:, 0] if self._budget(threshold) <= 0 else None
+
     def share_below(self, threshold: float) -> float:
         """The share of the grid below the threshold, by convolving the terms' distributions."""
         budget = self._budget(threshold)
@@ -72,8 +76,17 @@ class SeparableSum:
 
         return draw
 
+    def past_ties(self, threshold: float) -> float:
+        """A threshold that surely lets in the sums that tie with this one."""
+        return threshold + 2 * self._rounding(threshold)
+
     def _budget(self, threshold: float) -> float:
-        return threshold - self._least - _ROUNDING * (self._scale + abs(threshold))
+        if threshold == math.inf:
+            return 2 * float(self._excesses.sum(where=self._excesses < np.inf)) or 1.0
+        return threshold - self._least - self._rounding(threshold)
+
+    def _rounding(self, threshold: float) -> float:
+        return max(_ROUNDING * (self._scale + abs(threshold)), 1e-300)
 
 
 @kernel

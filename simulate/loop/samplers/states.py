@@ -26,6 +26,8 @@ class Particles:
     #: The independent draw that each particle descends from, and how many draws there were.
     families: Ints
     draws: int
+    #: The log of half a draw's mass before the last cut, below which the sample sees nothing.
+    log_resolution: float = -math.inf
 
     @classmethod
     def independent(cls, indices: Ints, log_weights: Floats) -> "Particles":
@@ -36,12 +38,25 @@ class Particles:
     def where(self, kept: Bools) -> "Particles":
         """The estimate for a subset."""
         return Particles(
-            self.indices[kept], self.log_weights[kept], self.families[kept], self.draws
+            self.indices[kept],
+            self.log_weights[kept],
+            self.families[kept],
+            self.draws,
+            self._log_half_draw,
         )
 
     def reweighted(self, log_factors: Floats) -> "Particles":
         """The estimate under another distribution."""
-        return Particles(self.indices, self.log_weights + log_factors, self.families, self.draws)
+        log_weights = self.log_weights + log_factors
+        return Particles(self.indices, log_weights, self.families, self.draws, self._log_half_draw)
+
+    @property
+    def is_empty(self) -> bool:
+        return self.log_mass == -math.inf
+
+    @property
+    def _log_half_draw(self) -> float:
+        return self.log_resolution if self.is_empty else self.log_mass - math.log(2 * self.draws)
 
     @cached_property
     def log_mass(self) -> float:
@@ -58,7 +73,7 @@ class Particles:
     @cached_property
     def error(self) -> float:
         """The mass's relative standard error, from how unevenly the families share it."""
-        if self.log_mass == -math.inf:
+        if self.is_empty:
             return math.inf
         by_family = np.bincount(self.families, self.shares)
         return math.sqrt(max(float(by_family @ by_family) - 1 / self.draws, 0))

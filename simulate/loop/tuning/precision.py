@@ -4,6 +4,7 @@ import math
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from attrs import evolve
@@ -24,6 +25,8 @@ _PROBED_SAMPLES = 4
 _LEAST_CELLS, _WIDEST_PROBE = 8, 1 / 64
 # No tolerance is finer than this share of the threshold's own size, which float64 must resolve.
 _FINEST = 2.0**-36
+# Where a large constant makes that a noticeable share of f's range, it may go as low as this.
+_NOTICEABLE, _FINEST_BESIDE_CONSTANT = 2.0**-24, 2.0**-47
 # Up to this width, each value of a discrete coordinate has a cell of its own.
 _MOST_WHOLE_BITS = 10
 _MOST_LOOSENINGS, _MOST_RETRIES = 12, 4
@@ -79,7 +82,7 @@ class Precision:
     def _compile(self, request: Request) -> Circuits:
         parameters, problem, dim = self._parameters, self._problem, self._problem.dim
         seeks_feasible = request.threshold == math.inf
-        floor = 1.0 if seeks_feasible else max(_FINEST * abs(request.threshold), 1e-200)
+        floor = 1.0 if seeks_feasible else self._finest(abs(request.threshold))
         margin = max(np.nan_to_num(self._margin) * 2**-self.care, floor)
         gaussian = None
         if request.mean is not None and request.covariance is not None:
@@ -105,9 +108,22 @@ class Precision:
             with suppress(InputError):
                 return within(tolerance)
             low, high = box_bounds(problem.encoded, window.axes(problem.axes), cells=1)
-            resolved = _FINEST * max(-low, high) if math.isfinite(high - low) else 0.0
+            resolved = self._finest(max(-low, high)) if math.isfinite(high - low) else 0.0
             self._provable = tolerance = max(8 * tolerance, resolved)
         return within(tolerance)
+
+    def _finest(self, size: float) -> float:
+        """The finest tolerance that is asked for among values of this size."""
+        usual = min(_FINEST * size, _NOTICEABLE * self.span)
+        return max(usual, _FINEST_BESIDE_CONSTANT * size, 1e-200)
+
+    @cached_property
+    def span(self) -> float:
+        """A bound on the length of f's range, by intervals and so without searching the grid."""
+        if not self._problem.encoded.free_symbols:
+            return math.inf
+        low, high = box_bounds(self._problem.encoded, self._problem.valid_axes, cells=1)
+        return high - low
 
     def _longest_cells(self, error: float, lengths: Floats) -> Floats:
         """In grid steps, the cells across which f strays by about `error` from its centre."""

@@ -106,8 +106,9 @@ class TunedSearch:
         if not self._precision.is_informed and request.threshold < math.inf:
             nearest = found or sorted(checked, key=lambda pair: pair[0])[:2]
             gaps = abs(np.array([value for value, _ in nearest]) - request.threshold)
-            # An infeasible miss says nothing of f, whose own size must then serve.
-            gaps[np.isinf(gaps)] = abs(request.threshold) / 4 or 1.0
+            # An infeasible miss says nothing of f, whose range must then serve.
+            span = self._precision.span
+            gaps[np.isinf(gaps)] = span / 16 if 0 < span < math.inf else abs(request.threshold) or 1
             self._precision.learn(
                 np.array([point for _, point in nearest]), gaps / (1 if found else 2)
             )

@@ -1,0 +1,58 @@
+"""Saying why a grid may hold no feasible point, or none that is good enough."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+import sympy
+
+from quads_circuits.problem.problem import Problem
+from quads_circuits.problem.symbolic import coordinates_in
+from quads_circuits.problem.tape import tape_of
+
+_MOST_NAMED = 3
+
+
+def describe_ranges(problem: Problem, coordinates: Iterable[int] | None = None) -> str:
+    """A sentence on the grid points of these coordinates' ranges; empty if all are discrete."""
+    chosen = range(problem.dim) if coordinates is None else coordinates
+    ranges = [problem.coordinates[i] for i in chosen if not problem.coordinates[i].is_discrete]
+    if not ranges:
+        return ""
+    clauses = [variable.describe_grid() for variable in ranges[:_MOST_NAMED]]
+    if len(ranges) > _MOST_NAMED:
+        clauses.append("and so on")
+    return f"Only grid points count, and a range's upper end is not one: {'; '.join(clauses)}."
+
+
+def why_infeasible(problem: Problem) -> str:
+    """What to look at, where no feasible point has been found."""
+    problem = problem.whole
+    if unmet := _unmet_condition(problem):
+        text, coordinates = unmet
+        tried = "" if problem.is_listed else " that was tried"
+        fault = f"No grid point{tried} meets {text:.200}."
+    else:
+        coordinates = sorted({i for _, t in problem.constraints for i in coordinates_in(t)})
+        fault = "Each condition can be met, but they may contradict one another."
+    if grid := describe_ranges(problem, coordinates):
+        return (
+            f"{fault} {grid} Make the variable an integer, move the range's ends, use more bits, "
+            "or widen an equality to a band."
+        )
+    return f"{fault} Check the conditions against the variables' values."
+
+
+def _unmet_condition(problem: Problem) -> tuple[str, list[int]] | None:
+    """The first condition, as it was typed, that no sampled point meets, and its coordinates."""
+    parts: dict[str, list[sympy.Expr]] = defaultdict(list)
+    for text, truth in problem.constraints:
+        parts[text].append(problem.encode(truth))
+    positions = problem.positions(*problem.sampled_points)
+    for text, truths in parts.items():
+        met = np.ones(len(positions[0]), bool)
+        for truth in truths:
+            met &= tape_of(truth)(positions) > 0.5
+        if not met.any():
+            return text, sorted({i for truth in truths for i in coordinates_in(truth)})
+    return None

@@ -1,0 +1,102 @@
+"""Conditions are resolved at the scale of their variables' steps, or are refused."""
+
+import numpy as np
+import pytest
+
+from quads_circuits import InputError, Problem, QuadsWarning, compile_circuits
+from simulate import verify
+from tests.support.oracles import marked_by_gates
+
+ORDERS = ["a + 3 <= b + M*(1 - first)", "b + 4 <= a + M*first"]
+
+
+def two_ranges(conditions, big_m, bits=6):
+    """The problem, every code of its grid, and the variables' values there."""
+    variables = {name: {"range": [0, 16], "bits": bits} for name in "ab"}
+    keys = {
+        "objective": "a + b",
+        "subject_to": conditions,
+        "variables": variables | {"first": {"binary": True}},
+        "data": {"M": big_m},
+    }
+    codes = np.indices((2**bits, 2**bits, 2)).reshape(3, -1)
+    scope = {"a": codes[0] * 16 / 2**bits, "b": codes[1] * 16 / 2**bits, "first": codes[2]}
+    return Problem.create(keys), codes, scope | {"M": big_m}
+
+
+@pytest.mark.parametrize("big_m", [20, 1e6, 1e11])
+@pytest.mark.parametrize("options", [{}, {"saturate": True}, {"rel_tol": 0.001}], ids=str)
+def test_a_big_m_marks_the_same_points(big_m, options):
+    problem, codes, at = two_ranges(ORDERS, big_m)
+    a, b, first = at["a"], at["b"], at["first"]
+    wanted = np.where(first, a + 3 <= b, b + 4 <= a) & (a + b < 12)
+    circuits = compile_circuits(problem, threshold=12, uniform=True, **options)
+    assert np.array_equal(marked_by_gates(circuits.plan, 12, codes), wanted)
+    assert wanted.sum() == 614 and verify(circuits).plan_only == 0
+
+
+@pytest.mark.parametrize(
+    "condition",
+    [
+        "sin(a) + 0.3713*a + 3 <= b + M*(1 - first)",
+        "exp(a) + exp(b) <= 30 + M*first",
+        "sin(a) <= sin(b)/2 + M*b*first/16",
+        "abs(sqrt(a) - b + M*first) >= 3",
+    ],
+)
+@pytest.mark.parametrize("big_m", [1e3, 1e6])
+@pytest.mark.parametrize("bits", [7, 8])
+def test_a_curved_condition_is_exact_if_it_can_be_listed_and_else_errs_on_a_thin_rim(
+    condition, big_m, bits
+):
+    problem, codes, at = two_ranges([condition], big_m, bits)
+    plan = compile_circuits(problem, threshold=99, uniform=True).plan
+    feasible, marked = eval(condition, vars(np) | at), plan.marks(99, *codes)
+    assert not (feasible & ~marked).any()
+    assert not (marked & ~feasible & ~plan.in_doubt(*codes)).any()
+    assert np.count_nonzero(marked != feasible) <= (0 if bits == 7 else 2**bits / 4)
+
+
+def test_an_argument_that_is_on_its_jump_falls_on_the_right_side():
+    problem, codes, at = two_ranges(["first*(sin(a) - cos(b)) <= 0"], 1, bits=8)
+    with pytest.warns(QuadsWarning, match="On 51 % of the grid"):
+        plan = compile_circuits(problem, threshold=99, uniform=True).plan
+    assert plan.marks(99, *codes)[at["first"] == 0].all()
+
+
+def test_an_equality_on_a_lattice_lets_in_nothing_else():
+    problem, codes, _ = two_ranges(["0.3713*a == 0.1*b + 0.3713"], 1, bits=9)
+    plan = compile_circuits(problem, threshold=99, uniform=True).plan
+    assert np.array_equal(plan.marks(99, *codes), 3713 * (codes[0] - 32) == 1000 * codes[1])
+
+
+@pytest.mark.parametrize("big_m", [1e13, 1e30])
+def test_a_big_m_that_float64_cannot_bear_is_refused(big_m):
+    with pytest.raises(InputError, match=r"The condition a \+ 3 <= b.*big M no larger"):
+        two_ranges(ORDERS, big_m)
+    problem, *_ = two_ranges(["a <= M*first"], big_m)
+    with pytest.raises(InputError, match=r"cannot be resolved.*big M no larger"):
+        compile_circuits(problem)
+    with pytest.warns(QuadsWarning, match="comparison or floor in the objective"):
+        Problem.create(f"x0 + 3 <= x1 + {big_m}*(1 - (x2 > 1))", domain=(0, 16))
+
+
+def test_a_bound_that_is_never_met_may_be_of_any_size():
+    problem, codes, _ = two_ranges(["a + sin(b) <= M"], 1e30)
+    assert compile_circuits(problem, threshold=99, uniform=True).plan.marks(99, *codes).all()
+
+
+@pytest.mark.parametrize("objective", ["(n + m)/3", "0.1*(n + m) + 5000.5", "1e-9*(n + m)"])
+def test_a_threshold_on_a_level_of_f_marks_only_what_is_below(objective):
+    variables = {name: {"integer": [0, 7]} for name in "nm"}
+    problem, codes = (
+        Problem.create({"objective": objective, "variables": variables}),
+        np.indices((8, 8)).reshape(2, -1),
+    )
+    plan, levels = compile_circuits(problem).plan, np.unique(problem.on_grid(*codes))
+    assert len(levels) == 15 and plan.tolerance == 0
+    for total, level in enumerate(levels):
+        assert np.array_equal(plan.marks(level, *codes), codes.sum(axis=0) < total)
+        assert np.array_equal(
+            plan.marks(np.nextafter(level, 9e9), *codes), codes.sum(axis=0) <= total
+        )
