@@ -5,12 +5,20 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from quads_circuits.errors import warnings_so_far
+
 SCHEMA = 1
 
 
 def to_json(record: Mapping[str, Any]) -> str:
     """One JSON object with its `schema`. What is unbounded or undefined becomes null."""
     return json.dumps(plain({"schema": SCHEMA, **record}), indent=2, allow_nan=False)
+
+
+def with_warnings(record: Mapping[str, Any]) -> dict[str, Any]:
+    """The record, with the warnings that its command has given added to its own."""
+    warnings = dict.fromkeys([*warnings_so_far(), *record.get("warnings", ())])
+    return {**record, "warnings": list(warnings)}
 
 
 def csv_cell(text: str, guard: str) -> str:

@@ -9,7 +9,7 @@ from typer import Option
 
 from quads_circuits.errors import InputError
 from quads_circuits.files import check_destination, write_text
-from quads_circuits.records import to_json
+from quads_circuits.records import to_json, with_warnings
 from quads_cli import output
 from quads_cli.options import CompilerOptions, Json, ProblemOptions, TrialOptions
 
@@ -66,7 +66,7 @@ def command(
             **compiler.keywords(),
         )
     if destination:
-        write_text(destination, to_json(output.with_warnings(result.to_dict(history=True))) + "\n")
+        write_text(destination, to_json(with_warnings(result.to_dict(history=True))) + "\n")
     if json:
         output.print_json(result.to_dict())
     else:

@@ -9,8 +9,7 @@ from typing import Any
 
 import typer
 
-from quads_circuits.errors import warnings_so_far
-from quads_circuits.records import to_json
+from quads_circuits.records import to_json, with_warnings
 from quads_circuits.wording import precisely, show_value
 
 _SECONDS_BETWEEN_LINES = 5
@@ -18,12 +17,6 @@ _SECONDS_BETWEEN_LINES = 5
 
 def print_json(record: Mapping[str, Any]) -> None:
     typer.echo(to_json(with_warnings(record)))
-
-
-def with_warnings(record: Mapping[str, Any]) -> dict[str, Any]:
-    """The record, with every warning that the command has given."""
-    warnings = dict.fromkeys([*warnings_so_far(), *record.get("warnings", ())])
-    return {**record, "warnings": list(warnings)}
 
 
 def print_fields(fields: Mapping[str, Any], title: str | None = None) -> None:

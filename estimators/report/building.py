@@ -21,7 +21,7 @@ from estimators.runs.comparison import (
     Progress,
     measure_evaluation_time,
 )
-from quads_circuits.errors import InputError, keeping_warnings, warn
+from quads_circuits.errors import InputError, keeping_warnings, warn, warnings_so_far
 from quads_circuits.files import check_destination, write_text
 from quads_circuits.notebook import html_table
 from quads_circuits.problem import Problem
@@ -131,6 +131,7 @@ def build_report(
         "evaluation time",
         measure_evaluation_time(problem) if evaluation_time is None else evaluation_time,
     )
+    of_reading = warnings_so_far()
     with Workers(jobs, scheduler) as workers, keeping_warnings() as warnings:
         comparison = Comparison.create(
             problem,
@@ -156,7 +157,7 @@ def build_report(
             figures["tuned"], tuned_drawings = _figures(again[0], again[1:], players, measured)
             drawings = tuned_drawings or drawings
         # The trade tries coarse oracles on purpose, so what it is warned of is not the run's.
-        figures["warnings"] = list(warnings)
+        figures["warnings"] = list(dict.fromkeys([*of_reading, *warnings]))
         from estimators.report.record import whole_record
         from estimators.runs.trade import precision_trade
 

@@ -17,7 +17,7 @@ from quads_circuits.files import check_destination, write_text
 from quads_circuits.planning.volume import USES
 from quads_circuits.problem import Problem
 from quads_circuits.problem.domain import DomainLike
-from quads_circuits.records import SCHEMA, csv_cell, to_json
+from quads_circuits.records import SCHEMA, csv_cell, to_json, with_warnings
 
 SUFFIXES = (".csv", ".tex", ".json", ".svg", ".png", ".pdf")
 MAX_POINTS = 1000
@@ -90,7 +90,7 @@ class Sweep:
         """
         suffix = check_destination(path, SUFFIXES)
         if suffix == ".json":
-            write_text(path, to_json(self.to_dict()) + "\n")
+            write_text(path, to_json(with_warnings(self.to_dict())) + "\n")
         elif suffix in (".csv", ".tex"):
             write_text(path, self.to_csv() if suffix == ".csv" else self.to_latex())
         else:

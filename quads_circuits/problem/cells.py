@@ -8,7 +8,7 @@ from quads_circuits.problem.matrices import MISSING, is_number
 
 # For each decimal mark, a number with its thousands set apart. India sets its lakhs apart too.
 _GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{apart}])(\d{{2,3}}\1)*\d{{3}}({re.escape(mark)}\d*)?")
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{apart}])(\d{{2,3}}\1)*\d{{3}}({re.escape(mark)}\d+)?")
     for mark, apart in ((".", ", '’"), (",", ". '’"))
 }
 _SYMBOLS = (

@@ -8,7 +8,7 @@ from typing import Any
 from quads_circuits.errors import InputError, warn
 from quads_circuits.files import read_text
 from quads_circuits.problem.cells import is_numeric, read_numbers
-from quads_circuits.problem.layouts import Layout, Row, best_layout
+from quads_circuits.problem.layouts import Layout, Row, best_layout, numeric_width
 from quads_circuits.problem.matrices import TYPOGRAPHY, read_npy
 
 MAX_ENTRIES = 20_000
@@ -17,6 +17,7 @@ MAX_BYTES = 20_000_000
 # With so few rows, the first number is their count by mere chance too often.
 _FEW_ROWS = 9
 _WORD_AND_NUMBER = re.compile(r"[a-z.]+ [-+]?\d+([.,]\d+)?")
+_MARKED_WORD = re.compile(r"[#%][^\W\d]")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 
 
@@ -62,10 +63,10 @@ def _numbers(layout: Layout, decimal: str | None, path: Path) -> list[list[float
     rows = [row for row in layout.rows if layout.width == 1 or any(row.cells)]
     layout = layout._replace(rows=rows)
     _check_comments(layout, path)
-    if not (layout.above and len(layout.above.cells) >= layout.width):
+    if not layout.is_named:
+        _check_heading(layout, path)
+    if not (layout.above and len(layout.above.cells) >= min(numeric_width(rows[-1]), layout.width)):
         _check_first_row(layout, path)
-    elif not layout.is_named:
-        _check_header(layout, path)
     table: list[list[str]] = []
     places: dict[str, str] = {}
     for row in rows:
@@ -84,70 +85,68 @@ def _check_row(row: Row, layout: Layout, path: Path) -> None:
     if _SUMMARY.fullmatch(cells[0]):
         raise InputError(f"{where} is a '{cells[0]}', and no data. Delete that row.")
     # Spaces do not show which cell is missing.
-    if (
-        layout.delimiter == " "
-        and len(cells) < len(layout.rows[0].cells)
-        and not _ends_in_text(layout)
-    ):
+    if layout.delimiter == " " and numeric_width(row) < numeric_width(layout.rows[0]):
         raise InputError(f"{where} has fewer cells than the first row of data. Mend that row.")
-
-
-def _ends_in_text(layout: Layout) -> bool:
-    return not is_numeric(layout.rows[0].cells[-1])
 
 
 def _check_comments(layout: Layout, path: Path) -> None:
     """Neither drop a row that may be data, nor take one that may be commented out, in silence."""
-    if any(is_numeric(row.cells[0]) for row in layout.rows):
-        if marked := next(
-            (row for row in layout.rows if re.fullmatch(r"#\d+", row.cells[0])), None
-        ):
+    is_labelled = not any(is_numeric(row.cells[0]) for row in layout.rows)
+    for line, cells in layout.rows:
+        if not is_labelled and re.fullmatch(r"#\d+", cells[0]):
             raise InputError(
-                f"{path}, row {marked.line}, may be data or a comment. Remove its #, or put a "
-                "space after it."
+                f"{path}, row {line}, may be data or a comment. Remove its #, or put a space after "
+                "it."
             )
-        return
     start = layout.above.line if layout.above else 0
     for line, cells in layout.comments:
         fits = len(cells) == layout.width > 1 and all(is_numeric(cells[n]) for n in layout.columns)
-        if fits and line > start:
-            message = (
-                f"{path}, row {line}, looks like data, but its label begins as a comment does."
+        is_bare = layout.delimiter == " " and cells[0] in ("#", "%")
+        if fits and line > start and not is_bare and (is_labelled or _MARKED_WORD.match(cells[0])):
+            doubt = f"{path}, row {line}, looks like data, but its label begins as a comment does."
+            if cells[0].startswith("%") and (layout.above or line > layout.rows[0].line):
+                raise InputError(f"{doubt} Change the label, or delete the row.")
+            warn(f"{doubt} It is passed over.")
+
+
+def _check_heading(layout: Layout, path: Path) -> None:
+    """A row that was passed over may have been the first of the data."""
+    width = numeric_width(layout.rows[0])
+    for place, row in enumerate(layout.heading):
+        where, cells = f"{path}, row {row.line},", row.cells
+        if len(cells) < width or len(cells) <= max(layout.columns):
+            continue
+        wanted = [cells[column] for column in layout.columns]
+        is_worded = any(cell and not is_numeric(cell) for cell in cells)
+        if is_worded and all(map(is_numeric, wanted)) and numeric_width(row) == width:
+            raise InputError(
+                f"{where} may be a header or data. Name the column by its header, or begin that "
+                "row with #."
             )
-            if cells[0].startswith("%"):
-                raise InputError(f"{message} Change the label, or delete the row.")
-            warn(f"{message} It is passed over.")
-
-
-def _check_header(layout: Layout, path: Path) -> None:
-    """The last row that was passed over may have been the first of the data."""
-    *titles, (line, cells) = layout.heading
-    wanted = [cells[place] for place in layout.columns]
-    is_worded = any(cell and not is_numeric(cell) for cell in cells)
-    if is_worded and all(map(is_numeric, wanted)):
-        raise InputError(
-            f"{path}, row {line}, may be a header or data. Name the column by its header, or put "
-            "a header above that row."
-        )
-    is_second = titles and sum(map(bool, titles[-1].cells)) >= layout.width > 1
-    if (is_second and not all(wanted)) or any(map(_WORD_AND_NUMBER.fullmatch, wanted)):
-        warn(f"{path}, row {line}, is passed over as a header. If it is data, mend its numbers.")
+        is_under_header = place and sum(map(bool, layout.heading[place - 1].cells)) >= width > 1
+        if (is_under_header and not all(wanted)) or any(map(_WORD_AND_NUMBER.fullmatch, wanted)):
+            warn(f"{where} is passed over as a header. If it is data, mend its numbers.")
 
 
 def _check_first_row(layout: Layout, path: Path) -> None:
-    """Without a header to go by, a line of sizes or a header of numbers can pass for data."""
+    """Without a header to go by, a title, a line of sizes or a header can pass for data."""
     (line, top), *others = layout.rows
-    where = f"{path}, row {line},"
     if not others:
         return
+    where = f"{path}, row {line},"
     mend = "If so, delete it or begin it with #. If it is data, put a header above it."
-    if len(top) < min(len(row.cells) for row in others):
+    if len(top) < min(map(numeric_width, others)):
         raise InputError(f"{where} is shorter than the others, and may give their sizes. {mend}")
-    if not (all(top) and all(cell.isdecimal() for cell in top)):
+    is_title = 0 not in layout.columns and top[0][:1].isalpha()
+    if is_title and all(is_numeric(row.cells[0]) for row in others):
+        raise InputError(f"{where} begins with a word, and may be a title. {mend}")
+    if not all(cell.isdecimal() for cell in top):
         return
-    if len(others) > 1 and top == [str(len(others)), str(layout.width)]:
+    # Whole numbers stand out above a column of decimals.
+    stands_out = not any(row.cells[numeric_width(row) - 1].isdecimal() for row in others)
+    gives_size = len(others) > 1 and top == [str(len(others)), str(layout.width)]
+    if gives_size and stands_out:
         raise InputError(f"{where} may give the table's size, and be no data. {mend}")
-    is_odd_one_out = not any(row.cells[-1].isdecimal() for row in others)
-    counts_rows = top[-1:] == [str(len(others))] and (is_odd_one_out or len(others) > _FEW_ROWS)
-    if counts_rows or (is_odd_one_out and top == [*map(str, range(layout.width))]):
+    counts_rows = top[-1] == str(len(others)) and (stands_out or len(others) > _FEW_ROWS)
+    if gives_size or counts_rows or (stands_out and top == [*map(str, range(layout.width))]):
         warn(f"{where} is taken as data, but may be a count of the rows or a header. {mend}")

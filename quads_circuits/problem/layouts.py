@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +13,9 @@ from quads_circuits.errors import InputError, suggestion, warn
 from quads_circuits.problem.cells import is_numeric, is_unit
 from quads_circuits.problem.matrices import COMMENT, MISSING, is_number
 
-_DELIMITERS = (";", "\t", "|", ",", " ")
+# The others may also stand within a number.
+_SURE_DELIMITERS = (";", "\t", "|")
+_DELIMITERS = (*_SURE_DELIMITERS, ",", " ")
 # Such a cell is a number or a slip, and not a header. A title that begins so is longer.
 _MEANT_AS_NUMBER, _LEAST_TITLE = re.compile(r"[-+<>~.]*\d|#[A-Z/0]+[!?]"), 40
 # Spreadsheets set thousands apart by a space that does not break.
@@ -62,36 +65,58 @@ def best_layout(text: str, wanted: list[Any], decimal: str | None, path: Path) -
 
 def _best_by_position(layouts: list[Layout], decimal: str | None, path: Path) -> Layout:
     """Without a header, 1,2 and 1 234 are two numbers, unless the commas are said to be decimal."""
+    for layout in layouts:
+        if layout.delimiter in _SURE_DELIMITERS and layout.width > 1 and _is_sound(layout):
+            return layout
     best = max(layouts, key=_sound_rows)
     parting = (" ",) if decimal == "," else (",", " ")
-    splits = (
-        each
-        for each in layouts
-        if each.delimiter in parting and _sound_rows(each, is_number) == _sound_rows(best) > 0
-    )
-    if best.width > 1 or not (split := next((s for s in splits if s.width > 1), None)):
+    splits = [each for each in layouts if each.delimiter in parting and _rivals(each, best)]
+    if best.width > 1 or not splits:
         return best
-    header = list(filter(None, split.above.cells)) if split.above else []
-    if split.delimiter == "," and len(header) == 1 and not decimal:
+    split = splits[0]
+    if split.above and len(split.above.cells) == split.width:
+        return split
+    is_titled = bool(split.heading or split.comments)
+    if split.delimiter == "," and is_titled and not decimal and _is_sound(best, is_number):
         raise InputError(
-            f"{path} is ambiguous: its commas may part columns, or stand within numbers. Name the "
-            'column by its header, or add decimal = "." or decimal = ",".'
+            f"{path} is ambiguous: its commas may part columns or mark decimals. Name the column "
+            'by its header, or add decimal = "." or decimal = ",".'
         )
-    if split.delimiter == " " and len(header) != split.width:
+    if _is_sound(best) and not _is_sound(best, is_number):
+        marks = "commas" if split.delimiter == "," else "spaces"
         warn(
-            f"The spaces in {path} are taken to part columns. If they set thousands apart, give "
+            f"The {marks} in {path} are taken to part columns. If they set thousands apart, give "
             "the column a header, and name it."
         )
     return split
 
 
-def _sound_rows(layout: Layout, is_sound: Callable[[str], bool] = is_numeric) -> int:
+def _rivals(split: Layout, whole: Layout) -> bool:
+    """Whether cutting the lines into columns makes as much sense as leaving them whole."""
+    lines = {row.line for row in whole.rows}
+    shared = split._replace(rows=[row for row in split.rows if row.line in lines])
+    widths = set(map(numeric_width, shared.rows))
+    is_as_sound = _sound_rows(shared, is_number) >= max(_sound_rows(whole), 1)
+    return is_as_sound and max(widths) > 1 and (len(widths) == 1 or not _is_sound(whole))
+
+
+def numeric_width(row: Row) -> int:
+    """The cells up to its last number or missing value. A remark may follow them."""
+    cells = list(takewhile(lambda cell: not cell.startswith("#"), row.cells[1:]))
+    while cells and not (is_numeric(cells[-1]) or cells[-1].casefold() in MISSING):
+        cells.pop()
+    return 1 + len(cells)
+
+
+def _is_sound(layout: Layout, is_value: Callable[[str], bool] = is_numeric) -> bool:
+    return _sound_rows(layout, is_value) == len(layout.rows)
+
+
+def _sound_rows(layout: Layout, is_value: Callable[[str], bool] = is_numeric) -> int:
     """The rows that fit, and have a number in every column that is wanted."""
-    least = max(layout.columns) + 1 if layout.is_named else layout.width
     return sum(
-        len(cells) >= least
-        and not any(cells[layout.width :])
-        and all(is_sound(cells[place]) for place in layout.columns)
+        not any(cells[layout.width :])
+        and all(place < len(cells) and is_value(cells[place]) for place in layout.columns)
         for _, cells in layout.rows
     )
 
@@ -195,7 +220,8 @@ def _by_position(rows: list[Row], wanted: list[int], delimiter: str, _: Path) ->
     if (first := _first_of_data(rows, delimiter)) is None:
         return None
     body, heading = rows[first:], rows[:first]
-    if heading[1:] and _holds_units(heading[-1], body[0]) and _names_units(heading[-1]):
+    has_header = len(heading) > 1 and len(heading[-2].cells) >= len(heading[-1].cells)
+    if has_header and _holds_units(heading[-1], body[0]) and _names_units(heading[-1]):
         heading.pop()
     above = heading[-1] if heading else None
     filled = sorted({place for row in body for place, cell in enumerate(row.cells) if cell})

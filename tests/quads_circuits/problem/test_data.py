@@ -78,10 +78,13 @@ def test_missing_entries_of_a_covariance_are_not_labels(tmp_path):
         ("x,y\nNA,-\n1,2\n", "y", "row 2, column y, has '-'"),
         ("y\n(5)\n1\n", "y", "row 2"),
         ("gas,y\nO2,1\n% CO2,2\nN2,3\n", "y", "row 3, looks like data"),
+        ("x,y\n1,2\n%CO2,4\n", "y", "row 3, looks like data"),
+        ("Run 3\n1 2.5\n4 5.5\n", 2, "row 1, begins with a word"),
+        ("x y\n1 2 # again\n3 4\n", 1, "row 2, may be a header or data"),
         ("x,y\n1,2\n#3,4\n5,6\n", "y", "row 3, may be data or a comment"),
         ("2 3\n1 2 3\n4 5 6\n", 1, "row 1, is shorter"),
         ("A title\n2,3\n1,2,3\n4,5,6\n", 1, "row 2, is shorter"),
-        ("3 2\n1 2\n4 5\n7 8\n", None, "row 1, may give the table's size"),
+        ("3 2\n1 2.5\n4 5.5\n7 8.5\n", None, "row 1, may give the table's size"),
         ("1 2 3\n4 6\n7 8 9\n", 2, "row 2, has fewer cells"),
         ("a,b,5\nc,1,6\nd,2,7\n", 3, "row 1, may be a header or data"),
         ("x;y\n1;1.234\n2;2,5\n", "y", "row 3, column y, has '2,5', which is ambiguous"),
@@ -160,3 +163,10 @@ def test_a_first_row_that_may_be_a_count_or_a_header_is_warned_of(tmp_path, text
 def test_a_first_row_that_is_too_damaged_to_pass_for_data_is_warned_of(tmp_path, text):
     with pytest.warns(QuadsWarning, match="is passed over as a header"):
         assert read(tmp_path, text) == [3, 4]
+
+
+@pytest.mark.parametrize(
+    "text", ["a;b;note\n1,5;2\n3,5;4;ok\n", "a,note\n1.5,\n3.5\n", "Run 3\n1.5\t2\n3.5\t4\n"]
+)
+def test_remarks_beside_the_numbers_and_titles_above_them_change_nothing(tmp_path, text):
+    assert read(tmp_path, text, 1) == [1.5, 3.5]
