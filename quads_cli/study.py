@@ -47,7 +47,7 @@ def command(
         [
             [row["function"], row["dim"], row["series"]]
             + [calls(row[name]) for name in ("o_total", "interval_low", "interval_high")]
-            + [_found(row), _other_endings(row), f"{row['best_value']:.15g}"]
+            + [_found(row), _other_endings(row), f"{row['best_value']:.12g}"]
             for row in rows
         ],
     )

@@ -1,7 +1,7 @@
 """What the cells of a table say: numbers as people spell them, and units."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from quads_circuits.errors import InputError
 from quads_circuits.problem.matrices import MISSING, is_number
@@ -21,9 +21,10 @@ _WORDS = (
     "day|week|month|year|count|unit|volt|amp|watt|joule|kelvin|gram|met(er|re)|lit(er|re)|dollar|"
     "euro)s?"
 )
-_UNIT = rf"(?:[pnuµμmcdhkMG]?(?:{_SYMBOLS})|(?i:{_WORDS}))(?:\^?-?\d|[⁻¹²³⁴]+)?"
+_UNIT = rf"(?:[pnuµμmcdhkMG]?(?:{_SYMBOLS})|(?i:{_WORDS}))(?:(?:\^-?|-|(?<=m))\d|[⁻¹²³⁴]+)?"
 _UNITS = re.compile(rf"(?:1/|10\^-?\d+ ?)?\(?{_UNIT}(?:[/·*. ()]+{_UNIT})*\)?")
-_BRACKETED = re.compile(r"\[.*]|\((?![-+.,\d ]+\)).*\)")
+# Accountants bracket their losses, so a unit in brackets has a letter or no digit.
+_BRACKETED = re.compile(r"[\[(](\D*|.*[^\W\d].*)[\])]")
 
 
 def is_numeric(cell: str) -> bool:
@@ -38,17 +39,21 @@ def is_unit(cell: str) -> bool:
 
 
 def read_numbers(
-    places: Mapping[str, str], decimal: str | None, is_comma_decimal: bool
+    places: Mapping[str, str], others: Iterable[str], decimal: str | None, is_comma_decimal: bool
 ) -> dict[str, float]:
     """The value of each cell, under one decimal mark for all. `places` says where each stands.
 
-    `is_comma_decimal` settles a table whose only commas are like that of 1,234.
+    The table's `others` cells may show the mark, as 1.114,9 does. Failing that, `is_comma_decimal`
+    settles a table whose only commas are like that of 1,234.
     """
     readings = {cell: _readings(cell) for cell in places}
     for cell, values in readings.items():
         if not values or (decimal and decimal not in values):
             found = f"has {cell!r:.40}" if cell else "is empty"
             raise InputError(f"{places[cell]}, {found}, where a number belongs.")
+    shown = {mark for cell in others if {*".,"} <= {*cell} for mark in _readings(cell)}
+    if not decimal and len(shown) == 1 and all(shown <= {*each} for each in readings.values()):
+        (decimal,) = shown
     mark = decimal or _decimal_mark(readings, is_comma_decimal)
     if mark is None:
         cell = next(cell for each in ",." for cell in places if each in cell)

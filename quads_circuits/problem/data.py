@@ -35,7 +35,9 @@ def read_data(path: Path, column: Any = None, decimal: Any = None) -> Any:
     text = read_text(path, legacy=True).translate(TYPOGRAPHY)
     if text.startswith(("PK\x03\x04", "ÐÏ")):
         raise InputError(f"{path} is a workbook or an archive. Save the sheet as CSV.")
-    table = _numbers(best_layout(text, wanted, decimal, path), decimal, path)
+    layout = best_layout(text, wanted, decimal, path)
+    table = _numbers(layout, decimal, path)
+    _check_empty_rows(text, layout, path)
     if len(table[0]) == 1 and not isinstance(column, list):
         return [row[0] for row in table]
     return table[0] if len(table) == 1 and not wanted else table
@@ -74,8 +76,9 @@ def _numbers(layout: Layout, decimal: str | None, path: Path) -> list[list[float
         table.append([row.cells[n] if n < len(row.cells) else "" for n in layout.columns])
         for cell, name in zip(table[-1], layout.columns.values(), strict=True):
             places.setdefault(cell, f"{path}, row {row.line}, column {name}")
-    values = read_numbers(places, decimal, layout.delimiter == ";" and layout.width > 1)
-    return [[values[cell] for cell in cells] for cells in table]
+    cells = (cell for row in rows for cell in row.cells)
+    values = read_numbers(places, cells, decimal, layout.delimiter == ";" and layout.width > 1)
+    return [[values[cell] for cell in wanted] for wanted in table]
 
 
 def _check_row(row: Row, layout: Layout, path: Path) -> None:
@@ -87,6 +90,14 @@ def _check_row(row: Row, layout: Layout, path: Path) -> None:
     # Spaces do not show which cell is missing.
     if layout.delimiter == " " and numeric_width(row) < numeric_width(layout.rows[0]):
         raise InputError(f"{where} has fewer cells than the first row of data. Mend that row.")
+
+
+def _check_empty_rows(text: str, layout: Layout, path: Path) -> None:
+    """Bare separators are a spreadsheet's spacer, but also how pandas writes a row of NaN."""
+    lines, bare = text.split("\n"), layout.delimiter * (layout.width - 1)
+    inner = range(layout.rows[0].line + 1, layout.rows[-1].line)
+    if bare.strip() and (line := next((n for n in inner if lines[n - 1] == bare), None)):
+        warn(f"{path}, row {line}, has only empty cells, and is passed over.")
 
 
 def _check_comments(layout: Layout, path: Path) -> None:
@@ -123,9 +134,10 @@ def _check_heading(layout: Layout, path: Path) -> None:
                 f"{where} may be a header or data. Name the column by its header, or begin that "
                 "row with #."
             )
+        is_like_data = all(map(str.isdecimal, cells + layout.rows[0].cells))
         is_under_header = place and sum(map(bool, layout.heading[place - 1].cells)) >= width > 1
-        if (is_under_header and not all(wanted)) or any(map(_WORD_AND_NUMBER.fullmatch, wanted)):
-            warn(f"{where} is passed over as a header. If it is data, mend its numbers.")
+        if is_under_header or is_like_data or any(map(_WORD_AND_NUMBER.fullmatch, wanted)):
+            warn(f"{where} is passed over as a header. If it is data, mend it or add a header.")
 
 
 def _check_first_row(layout: Layout, path: Path) -> None:
@@ -144,9 +156,15 @@ def _check_first_row(layout: Layout, path: Path) -> None:
         return
     # Whole numbers stand out above a column of decimals.
     stands_out = not any(row.cells[numeric_width(row) - 1].isdecimal() for row in others)
-    gives_size = len(others) > 1 and top == [str(len(others)), str(layout.width)]
-    if gives_size and stands_out:
+    gives_size = len(others) > 1 and top[0] == str(len(others)) and len(top) <= 3
+    is_part = len(layout.columns) < layout.width
+    if gives_size and len(top) > 1 and (stands_out or is_part):
         raise InputError(f"{where} may give the table's size, and be no data. {mend}")
     counts_rows = top[-1] == str(len(others)) and (stands_out or len(others) > _FEW_ROWS)
-    if gives_size or counts_rows or (stands_out and top == [*map(str, range(layout.width))]):
+    is_square = len(layout.rows) == layout.width
+    if (
+        (gives_size and not is_square)
+        or counts_rows
+        or (stands_out and top == [*map(str, range(layout.width))])
+    ):
         warn(f"{where} is taken as data, but may be a count of the rows or a header. {mend}")

@@ -61,8 +61,9 @@ def check_condition(condition: Condition, problem: Grid) -> None:
 def check_jumps(objective: sympy.Expr, constraints: Sequence[Constraint], problem: Grid) -> None:
     """Refuse a condition whose terms drown the grid's steps. In the objective, warn of it."""
     fault = (
-        "has terms of such different sizes that float64 loses the steps of its variables. Make any "
-        "big M no larger than it must be, write the case with `or`, or drop what is negligible."
+        "has terms so large, beside its variables' steps, that float64 loses those steps. Make any "
+        "big M no larger than it must be, write the case with `or`, measure the variables from "
+        "nearer their ranges, or drop what is negligible."
     )
     for text, truth in constraints:
         if _has_blurred_jump(problem.encode(truth), problem):

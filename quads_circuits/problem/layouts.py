@@ -17,7 +17,9 @@ from quads_circuits.problem.matrices import COMMENT, MISSING, is_number
 _SURE_DELIMITERS = (";", "\t", "|")
 _DELIMITERS = (*_SURE_DELIMITERS, ",", " ")
 # Such a cell is a number or a slip, and not a header. A title that begins so is longer.
-_MEANT_AS_NUMBER, _LEAST_TITLE = re.compile(r"[-+<>~.]*\d|#[A-Z/0]+[!?]"), 40
+_MEANT_AS_NUMBER, _LEAST_TITLE = re.compile(r"[-+<>~.($€£]*\d|#[A-Z/0]+[!?]|###"), 40
+# A spreadsheet shows ##### for a number that its column is too narrow for.
+_MARKED_CELL, _MARKED_LABEL = re.compile(r"#\w+|#{4,}"), re.compile(r"[#%]+[^\s#%]")
 # Spreadsheets set thousands apart by a space that does not break.
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d))")
 
@@ -151,7 +153,9 @@ def _without_comments(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     is_labelled = not any(is_numeric(row.cells[0]) for row in unmarked)
 
     def is_comment(row: Row) -> bool:
-        label = re.match(r"#\w+$|[#%]+[^\s#%]" if is_labelled else r"#\w+$", row.cells[0])
+        label = _MARKED_CELL.fullmatch(row.cells[0]) or (
+            is_labelled and _MARKED_LABEL.match(row.cells[0])
+        )
         return bool(COMMENT.match(row.cells[0])) and not (
             label and any(map(is_numeric, row.cells[1:]))
         )
@@ -160,13 +164,13 @@ def _without_comments(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
 
 def _holds_units(row: Row, below: Row) -> bool:
-    """Whether a row holds no number, and usual units or unlike words above the numbers below."""
+    """Whether a row holds no number, and units above the numbers below, one of them known."""
     over = [cell for cell, under in zip(row.cells, below.cells, strict=False) if is_numeric(under)]
     said = [cell for cell in over if cell not in ("", "-")]
     if any(map(is_numeric, row.cells)) or not said:
         return _is_dashes(row)
     words = [c for c in said if c.casefold() not in MISSING and not _MEANT_AS_NUMBER.match(c)]
-    return all(map(is_unit, said)) or 1 < len(set(words)) == len(said)
+    return any(map(is_unit, said)) and all(is_unit(cell) or cell in words for cell in said)
 
 
 def _is_dashes(row: Row) -> bool:
@@ -225,8 +229,11 @@ def _by_position(rows: list[Row], wanted: list[int], delimiter: str, _: Path) ->
         heading.pop()
     above = heading[-1] if heading else None
     filled = sorted({place for row in body for place, cell in enumerate(row.cells) if cell})
-    numbered = above and not above.cells[0] and filled[:1] == [0]
     starts = [row.cells[0] for row in body]
+    # pandas leaves the corner above its row numbers empty, and R leaves it out.
+    is_counting = starts == [str(n + 1) for n in range(len(body))]
+    lacks_corner = above and is_counting and 1 < len(above.cells) == len(body[0].cells) - 1
+    numbered = above and (lacks_corner or not above.cells[0]) and filled[:1] == [0]
     labelled = all(
         cell and not is_numeric(cell) and cell.casefold() not in MISSING for cell in starts
     )

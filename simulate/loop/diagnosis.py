@@ -10,6 +10,8 @@ from quads_circuits.wording import percent
 from simulate.loop.objective import Objective
 
 _MOST_SUCCEEDING = 0.5
+# A default tolerance of more than this share of the optimal value, or of 1 if that is 0, is named.
+_MOST_UNREMARKED = 0.05
 
 
 def goal_warnings(objective: Objective, radius: float, on_grid: bool) -> Iterator[str]:
@@ -30,10 +32,24 @@ def goal_warnings(objective: Objective, radius: float, on_grid: bool) -> Iterato
             f"since {_goal(objective)} is so easy to meet. The figures say little of the search. "
             "Check the optimal value, or lower optimal_tolerance."
         )
+    elif objective.stated_tolerance is None and _is_wide(objective):
+        yield (
+            f"Success on {objective.label} is {_goal(objective)}. That tolerance is a default "
+            "taken from the spread of f, and is wide beside the value. Set optimal_tolerance if "
+            "it is not what you mean."
+        )
 
 
-def why_no_success(objective: Objective, best: float, on_grid: bool) -> str | None:
-    """Where no trial succeeded, and `best` is the best value of any, in the user's sign."""
+def _is_wide(objective: Objective) -> bool:
+    size = abs(objective.optimal_value or 1.0)
+    return (objective.optimal_tolerance or 0.0) > _MOST_UNREMARKED * size
+
+
+def why_no_success(objective: Objective, best: float, blames_grid: bool) -> str | None:
+    """Where no trial succeeded, and `best` is the best value of any, in the user's sign.
+
+    `blames_grid` is false if the method leaves the grid, or if another cause is known.
+    """
     if not math.isfinite(best):
         return f"No feasible point of {objective.label} was found. {why_infeasible(objective.grid)}"
     if objective.optimal_value is None:
@@ -42,7 +58,8 @@ def why_no_success(objective: Objective, best: float, on_grid: bool) -> str | No
         f"No trial on {objective.label} reached {_goal(objective)}: the best that any found is "
         f"{objective.show_value(best)}."
     )
-    return f"{finding} {mend_for_value(objective)}" if on_grid else finding
+    is_on_grid = objective.is_optimal(objective.sampled_values).any()
+    return f"{finding} {mend_for_value(objective)}" if blames_grid and not is_on_grid else finding
 
 
 def mend_for_value(objective: Objective) -> str:

@@ -145,7 +145,8 @@ class Objective:
         """By how much a point may fall short of the optimal value, and still succeed."""
         if self.optimal_value is None or self.stated_tolerance is not None:
             return self.stated_tolerance
-        return default_tolerance(self.sign * self.optimal_value, self.sampled_values, self.problem)
+        optimal = self.sign * self.optimal_value
+        return default_tolerance(optimal, self.sampled_values, self.dim, self.problem)
 
     @property
     def sampled_values(self) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,6 +13,7 @@ from attrs import asdict
 
 from quads_circuits.arrays import Floats
 from quads_circuits.notebook import html_table
+from quads_circuits.wording import percent
 from simulate.loop.diagnosis import why_no_success
 from simulate.loop.experiment import Experiment
 from simulate.loop.samplers.amplification import PAPER_FACTOR, UNSEEN_ERROR, optimal_iterates
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from quads_circuits.circuits import Circuits
     from quads_circuits.planning.gaussian import GaussianPlan
 
+_MOST_ERROR_EXCESS = 2
 #: Each way for a trial to end, and what it means.
 OUTCOMES = {
     "found": "a sample came within the radius of the optimum, or reached the optimal value",
@@ -216,18 +219,30 @@ class Result:
     @cached_property
     def warnings(self) -> list[str]:
         """What a reader of its figures should know."""
-        experiment, found = self.experiment, self.experiment.warnings
-        objective = experiment.objective
-        if not self.outcomes["found"]:
-            cause = why_no_success(objective, self.best.value, experiment.keeps_to_grid)
-            found += [cause] if cause else []
-        if objective.has_goal and (unseen := sum(trial.stalled_unseen for trial in self.trials)):
-            found.append(
+        experiment = self.experiment
+        found = [*experiment.warnings, *self._sampling_warnings()]
+        if self.outcomes["found"]:
+            return found
+        blames_grid = experiment.keeps_to_grid and not found
+        cause = why_no_success(experiment.objective, self.best.value, blames_grid)
+        return [*found, cause] if cause else found
+
+    def _sampling_warnings(self) -> Iterator[str]:
+        """Without a goal, a trial is meant to go on until the sampler finds nothing."""
+        if not self.experiment.objective.has_goal:
+            return
+        asked, error = self.experiment.parameters.p_error, self.p_error or 0.0
+        if unseen := sum(trial.stalled_unseen for trial in self.trials):
+            yield (
                 f"In {unseen:,} of {len(self.trials):,} trials, the Monte Carlo sampler found no "
                 "point below the threshold, and the trial is counted as stalled. If there is one, "
                 "o_total is too high. A lower p_error would look harder."
             )
-        return found
+        elif error > _MOST_ERROR_EXCESS * asked:
+            yield (
+                f"The Monte Carlo sampler's error in p is {percent(error)}, where {percent(asked)} "
+                "was asked, so o_total may be far off. A lower p_error would look harder."
+            )
 
     @cached_property
     def _calls(self) -> Expectation | None:

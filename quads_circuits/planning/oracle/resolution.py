@@ -48,7 +48,8 @@ class Resolver:
     def __init__(self, problem: Problem, graph: Graph, share: float, bits: int) -> None:
         self._problem, self._axes, self._share, self._bits = problem, problem.axes, share, bits
         self.lattice = Lattices(problem.axes)
-        self._in_conditions = set(bottom_up(*graph.violations))
+        pairs = zip(problem.requirements, graph.violations, strict=True)
+        self._conditions = {node: text for (text, _), step in pairs for node in bottom_up(step)}
         nodes = bottom_up(graph.root, *graph.violations)
         self._arguments = Counter(n.expression.args[0] for n in nodes if isinstance(n, Step))
 
@@ -67,7 +68,7 @@ class Resolver:
         if lattice and fits and leeway <= _EXACT_EXCESS * lattice.step:
             return Resolution()
         finest = max(_LEAST_LEEWAY * magnitude, LEAST_MAGNITUDE)
-        if step in self._in_conditions:
+        if step in self._conditions:
             nearest = self._nearest_miss(step)
             if max(leeway / _LISTED_EXCESS, finest) <= nearest < math.inf:
                 return Resolution(Fraction(nearest))
@@ -116,8 +117,8 @@ class Resolver:
             needed := coarsest_grain(step.expression, self._axes, bits)
         ):
             raise InputError(
-                f"A condition cannot be resolved: {step.expression.args[0]!s:.200} reaches "
-                f"{magnitude:.3g}, but near zero a grid step moves it by only {needed:.3g}. Make "
-                "any big M no larger than it must be, write the case with `or`, or narrow the "
-                "ranges."
+                f"The condition {self._conditions[step]:.200} cannot be resolved: it is off by up "
+                f"to {magnitude:.3g}, but steps of {needed:.3g} decide it. Make any big M no "
+                "larger than it must be, write the case with `or`, narrow the ranges, or drop what "
+                "is negligible."
             )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from quads_circuits.wording import percent
 _MOST_LISTED, _SAMPLES, _MOST_SAMPLED = 1 << 16, 1 << 13, 1 << 18
 # Doubtful points are a thin rim if they are this share of the grid, or this few.
 _THIN_SHARE, _FEW = 0.02, 4
+# So many marked points in a sample say what the marked set is like.
+_ENOUGH = 32
 # Of the points that are marked or should be, so many may be the one and not the other.
 _MISJUDGED_SHARE = 0.25
 # A tolerance is too coarse if it hides this many times the points that count as a success, which
@@ -49,17 +52,19 @@ class Survey:
         self._marked = plan.marks(threshold, *self._points)
         allowed = self._problem.allows(*self._points)
         self._values = np.where(allowed, self._problem.on_grid(*self._points), np.inf)
-        self._good = self._values < threshold
+        good = self._values < threshold
+        self._wanted = self._marked | good
+        self._misjudged = _share(np.count_nonzero(self._marked != good), self._wanted.sum())
 
     @cached_property
     def reservation(self) -> str | None:
         """Why a check of the gates would say little about f, if it would."""
         plan = self._plan
-        doubtful, wanted = plan.in_doubt(*self._points), self._marked | self._good
+        doubtful = plan.in_doubt(*self._points)
         if wide := _wide_doubt(plan, doubtful):
             return wide
-        if _share(doubtful, wanted) > 0.5:
-            return _in_doubt(plan, f"On {percent(_share(doubtful, wanted))} of the marked set")
+        if plan.doubts and (share := self._doubtful_share_of_wanted(doubtful)) > 0.5:
+            return _in_doubt(plan, f"On {percent(share)} of the marked set")
         with np.errstate(invalid="ignore"):
             near = abs(self._values - self._threshold) <= plan.tolerance
         if plan.tolerance and near.sum() > max(_FEW, len(near) / 2):
@@ -68,7 +73,7 @@ class Survey:
                 f"of {plan.tolerance:.3g} of the threshold, and may be marked or not. Lower --tol "
                 "or --rel-tol."
             )
-        return None
+        return self._of_misjudged() if self._misjudged > 0.5 else None
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -79,7 +84,6 @@ class Survey:
         yield from plan_warnings(self._plan)
         if self.reservation:
             yield self.reservation
-        misjudged = _share(self._marked != self._good, self._marked | self._good)
         if not self._marks_something():
             yield self._of_nothing_marked()
         elif self._misses_marked():
@@ -87,12 +91,27 @@ class Survey:
                 "The Gaussian reaches none of the marked points, so the search finds nothing. "
                 "Move or widen it, or change --threshold."
             )
-        elif misjudged > _MISJUDGED_SHARE and not self.reservation:
-            yield (
-                f"Of the points that are marked or should be, {percent(misjudged)} are misjudged, "
-                f"as the oracle's tolerance of {self._plan.tolerance:.3g} allows. Lower --tol or "
-                "--rel-tol."
-            )
+        elif self._misjudged > _MISJUDGED_SHARE and not self.reservation:
+            yield self._of_misjudged()
+
+    def _of_misjudged(self) -> str:
+        return (
+            f"Of the points that are marked or should be, {percent(self._misjudged)} are "
+            f"misjudged, as the oracle's tolerance of {self._plan.tolerance:.3g} allows. Lower "
+            "--tol or --rel-tol."
+        )
+
+    def _doubtful_share_of_wanted(self, doubtful: Bools) -> float:
+        """If a sample has too few such points to tell, it is that of all the marked ones."""
+        plan, wanted = self._plan, self._wanted
+        if wanted.sum() >= _ENOUGH or _is_listed(self._problem) or not self._is_searched:
+            return _share(np.count_nonzero(doubtful & wanted), wanted.sum())
+        unsure = total = 0
+        for mesh in grid_chunks(self._problem.axes):
+            if (marked := plan.marks(self._threshold, *mesh)).any():
+                unsure += int((plan.in_doubt(*mesh) & marked).sum())
+                total += int(marked.sum())
+        return _share(unsure, total)
 
     def _misses_marked(self) -> bool:
         if not (self._state and _is_listed(self._problem)):
@@ -154,10 +173,9 @@ def _points(problem: Problem) -> Ints:
     return np.random.default_rng(0).integers(np.c_[sizes], size=(problem.dim, count))
 
 
-def _share(some: Bools, among: Bools) -> float:
+def _share(count: Any, total: Any) -> float:
     """0 where they are too few to mean anything."""
-    count = np.count_nonzero(some & among)
-    return count / np.count_nonzero(among) if count > _FEW else 0.0
+    return float(count / total) if count > _FEW else 0.0
 
 
 def _wide_doubt(plan: OraclePlan, doubtful: Bools) -> str | None:
@@ -169,7 +187,8 @@ def _wide_doubt(plan: OraclePlan, doubtful: Bools) -> str | None:
 def _in_doubt(plan: OraclePlan, where: str) -> str:
     return (
         f"{where}, the oracle may misjudge a jump of f or a condition: where "
-        f"{'; or '.join(plan.caveats):.400}. Lower --rel-tol."
+        f"{'; or '.join(plan.caveats):.400}. Lower --rel-tol, or write it so that its terms stay "
+        "of like size."
     )
 
 

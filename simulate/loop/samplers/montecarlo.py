@@ -39,7 +39,7 @@ _FOR_ONE_SAMPLE = 32
 # An estimate whose error is this many times the target was lucky in its pilot, or badly guided.
 _MOST_EXCESS = 2
 # Where every estimate is that poor, a grid of up to so many bits is listed.
-_MOST_LISTED_BITS = 20
+_MOST_LISTED_BITS = 22
 
 
 class MonteCarloSampler(Sampler):

@@ -100,3 +100,23 @@ def test_a_threshold_on_a_level_of_f_marks_only_what_is_below(objective):
         assert np.array_equal(
             plan.marks(np.nextafter(level, 9e9), *codes), codes.sum(axis=0) <= total
         )
+
+
+def test_a_big_m_within_a_function_does_not_widen_the_leeway():
+    variables = {"n": {"integer": [0, 63]}, "m": {"integer": [0, 63]}, "k": {"integer": [0, 4095]}}
+    condition = "abs(sqrt(n) - log(m + 1) + 1e6*(k - 37)) <= 1"
+    problem = Problem.create({"objective": "n", "subject_to": [condition], "variables": variables})
+    n, m = np.indices((64, 64))
+    marked = compile_circuits(problem, threshold=99, uniform=True).plan.marks(99, n, m, 37)
+    feasible = abs(np.sqrt(n) - np.log(m + 1)) <= 1
+    assert marked[feasible].all() and np.count_nonzero(marked != feasible) < 64 / 2
+    with pytest.warns(QuadsWarning, match="of the marked set"):
+        rough = compile_circuits(problem, threshold=99, uniform=True, rel_tol=0.1)
+    assert rough.survey.reservation
+
+
+@pytest.mark.parametrize("term", ["1e-9*b", "exp(-20 - b)"])
+def test_a_negligible_term_that_decides_no_point_costs_little(term):
+    problem, codes, at = two_ranges([f"a + {term} <= 3.01"], 1, bits=9)
+    plan = compile_circuits(problem, threshold=99, uniform=True).plan
+    assert np.array_equal(plan.marks(99, *codes), at["a"] <= 3) and plan.toffoli(99) < 60

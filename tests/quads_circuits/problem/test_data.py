@@ -18,7 +18,7 @@ def read(folder, text, column=None, decimal=None):
     "text",
     [
         "t,größe\n1,10.5\n2,-3\n",
-        "Größe, measured 2024\r\n\r\nGRÖSSE;t\r\n10,5;1\r\n;\r\n-3;2\r\n",
+        "Größe, measured 2024\r\n\r\nGRÖSSE;t\r\n10,5;1\r\n-3;2\r\n;\r\n",
         'sep=,\n"t","Größe "\n1,"10,5"\n2,-3',
         "# t größe\n1   1.05e1\n2  -3\n",
         "größe\n10,5\n\n-3\n",
@@ -81,6 +81,12 @@ def test_missing_entries_of_a_covariance_are_not_labels(tmp_path):
         ("x,y\n1,2\n%CO2,4\n", "y", "row 3, looks like data"),
         ("Run 3\n1 2.5\n4 5.5\n", 2, "row 1, begins with a word"),
         ("x y\n1 2 # again\n3 4\n", 1, "row 2, may be a header or data"),
+        ("3 20\n9 6\n11 5\n13 9\n", 1, "row 1, may give the table's size"),
+        ("item,y\na,$5\nb,7\nc,8\n", "y", "row 2"),
+        ("y\n($5.00)\n7\n8\n", "y", "row 2"),
+        ("(5)\n7\n8\n", 1, "row 1"),
+        ("x,y\nND,BDL\n7,1\n8,2\n", "y", "row 2"),
+        ("x,y\n1,2\n#####,7\n", "x", "row 3"),
         ("x,y\n1,2\n#3,4\n5,6\n", "y", "row 3, may be data or a comment"),
         ("2 3\n1 2 3\n4 5 6\n", 1, "row 1, is shorter"),
         ("A title\n2,3\n1,2,3\n4,5,6\n", 1, "row 2, is shorter"),
@@ -143,7 +149,7 @@ def test_a_stated_decimal_mark_settles_the_thousands(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "units", ["s,mV", "[s],[m/s²]", "(h),(mg/L)", "1/s,°C", ",kPa", "-,%", "-,-", "tick,furlong"]
+    "units", ["s,mV", "[s],[m/s²]", "(h),(mg/L)", "1/s,°C", ",kPa", "-,%", "-,-", "s,furlong"]
 )
 def test_a_row_of_units_is_passed_over(tmp_path, units):
     text = f"t,y\n{units}\n1,2.5\n2,3.5\n"
@@ -170,3 +176,18 @@ def test_a_first_row_that_is_too_damaged_to_pass_for_data_is_warned_of(tmp_path,
 )
 def test_remarks_beside_the_numbers_and_titles_above_them_change_nothing(tmp_path, text):
     assert read(tmp_path, text, 1) == [1.5, 3.5]
+
+
+def test_a_row_of_empty_cells_among_the_data_is_warned_of(tmp_path):
+    text = pd.DataFrame({"x": [1, np.nan, 3], "y": [2, np.nan, 4]}).to_csv(index=False)
+    with pytest.warns(QuadsWarning, match="row 3, has only empty cells"):
+        assert read(tmp_path, text, "y") == [2, 4]
+
+
+def test_one_column_shows_the_decimal_mark_of_another(tmp_path):
+    assert read(tmp_path, "x;y\n1.125;1.114,9\n2.250;3,5\n", "x") == [1125, 2250]
+    assert read(tmp_path, "x;y\n1,125;1,114.9\n2,250;3.5\n", "x") == [1125, 2250]
+
+
+def test_the_row_numbers_that_r_writes_are_no_data(tmp_path):
+    assert read(tmp_path, '"a" "b"\n"1" 5 6\n"2" 7 8\n') == [[5, 6], [7, 8]]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from quads_circuits import InputError, Problem
+from quads_circuits import InputError, Problem, QuadsWarning
 from quads_circuits.examples import example_problems
 from simulate import Objective, Parameters, optimize
 
@@ -81,3 +81,44 @@ def test_the_papers_rivals_have_their_own_settings_too():
 def test_every_rival_takes_a_single_variable(method, variable):
     keys = {"objective": "(n - 4)**2", "variables": {"n": variable}}
     assert optimize(keys, method, trials=4, optimal_value=0).best.x == pytest.approx((4,), abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("formula", "domain", "bits"),
+    [
+        ("100*(x1 - x0**2)**2 + (1 - x0)**2", (-5, 10), 10),
+        ("(x0 - 1)**2 + 1e6*(x1 - 0.5)**2", (-4, 4), 7),
+    ],
+)
+def test_a_steep_sum_of_squares_has_as_few_successes_as_a_radius_gives(formula, domain, bits):
+    objective = Objective.create(formula, bits=bits, domain=domain, optimal_value=0)
+    successes = objective.is_optimal(objective.on_grid(*np.indices((2**bits, 2**bits))))
+    assert 0 < successes.mean() < np.pi * 0.01**2
+
+
+@pytest.mark.parametrize("penalty", ["(sum(s) - 5)**2", "(sum(s)**2 - 10*sum(s) + 25)"])
+def test_so_is_a_penalty_however_it_is_written(penalty):
+    weights = np.sin(np.arange(1, 11))
+    keys = {
+        "objective": f"w @ s + 1000*{penalty}",
+        "variables": {"s": {"binary": True, "size": 10}},
+        "data": {"w": weights.tolist()},
+    }
+    objective = Objective.create(keys, optimal_value=round(np.sort(weights)[:5].sum(), 4))
+    assert objective.is_optimal(objective.sampled_values).sum() == 1
+
+
+def test_a_default_that_is_wide_beside_the_value_is_named():
+    with pytest.warns(QuadsWarning, match="a default taken from the spread of f"):
+        optimize("1e9*sum(x**2)", dim=2, domain=(-1, 1), optimal_value=0, trials=1)
+
+
+def test_a_sampler_that_misses_its_error_by_far_says_so():
+    keys = {
+        "objective": "sum(n)",
+        "subject_to": ["n[0] == n[1] + 5 or n[2] == 500"],
+        "variables": {"n": {"integer": [0, 500], "size": 3}},
+    }
+    with pytest.warns(QuadsWarning) as caught:
+        optimize(keys, "gas", optimal_value=5, trials=3)
+    assert "Monte Carlo sampler" in str(caught[0].message)
