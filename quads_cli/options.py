@@ -208,7 +208,7 @@ class TrialOptions:
         float | None,
         Option(
             help="By how much a point may fall short of that value.",
-            show_default="0 if f is exact, else 1 % of the value's depth",
+            show_default="0 if f is exact, else about 1 % of the value less f's constant term",
         ),
     ] = None
     jobs: Jobs = None

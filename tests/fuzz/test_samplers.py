@@ -104,10 +104,10 @@ def counting_problem(widths, form):
 
 
 # A Gaussian is guided up to 12 bits a coordinate, and the uniform state counted up to 20. An empty
-# sample falls back on a list of up to 20 bits in all.
+# sample falls back on a list of up to 22 bits in all.
 @pytest.mark.parametrize("form", ["sum", "bent sum", "root", "condition"])
 @pytest.mark.parametrize(
-    "widths", [(12, 2), (13, 2), *[(10, 10), (11, 10), (20, 2), (21, 2), (3,) * 7] * LONG], ids=str
+    "widths", [(12, 2), (13, 2), *[(11, 11), (12, 11), (20, 2), (21, 2), (3,) * 7] * LONG], ids=str
 )
 @pytest.mark.parametrize("seed", seeds(1, 3))
 def test_monte_carlo_on_both_sides_of_its_limits(seed, widths, form):
