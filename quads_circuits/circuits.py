@@ -15,7 +15,8 @@ import numpy as np
 from attrs import asdict, evolve, frozen
 from numpy.typing import ArrayLike
 
-from quads_circuits.errors import InputError, check_choice, check_count, warn
+from quads_circuits import errors
+from quads_circuits.errors import InputError, check_choice, check_count
 from quads_circuits.notebook import Drawn
 from quads_circuits.planning.gaussian import GaussianPlan, plan_preparation
 from quads_circuits.planning.options import CircuitOptions
@@ -221,7 +222,7 @@ def compile_circuits(
         problem = evolve(problem, window=cells)
     threshold = None if threshold is None else problem.sign * threshold
     circuits = plan_circuits(problem, options, threshold, gaussian, saturate)
-    warn(*circuits.survey.warnings)
+    errors.warn(*circuits.survey.warnings)
     return circuits
 
 
@@ -246,12 +247,12 @@ def plan_circuits(
     threshold: float | None,
     gaussian: Gaussian | None,
     saturate: bool = False,
-    warns: bool = True,
+    warn: bool = True,
 ) -> Circuits:
     """If the problem has a window, the Gaussian is in that window's own unit cube."""
     threshold = problem.whole.default_threshold if threshold is None else float(threshold)
     return Circuits(
         plan_oracle(problem, options, threshold if saturate else None),
         threshold,
-        plan_preparation(gaussian, problem.widths, options, warns) if gaussian else None,
+        plan_preparation(gaussian, problem.widths, options, warn) if gaussian else None,
     )
