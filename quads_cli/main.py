@@ -72,6 +72,8 @@ def _politely(command: Callable[..., None]) -> Callable[..., None]:
     def run(**arguments: Any) -> None:
         with warnings.catch_warnings(), keeping_warnings():
             warnings.simplefilter("always", QuadsWarning)
+            # One library's notice to another is nothing that a command's user could mend.
+            warnings.simplefilter("ignore", DeprecationWarning)
             warnings.showwarning = _warning_printer()
             try:
                 command(**arguments)
