@@ -119,6 +119,6 @@ class Resolver:
             raise InputError(
                 f"The condition {self._conditions[step]:.200} cannot be resolved: it is off by up "
                 f"to {magnitude:.3g}, but steps of {needed:.3g} decide it. Make any big M no "
-                "larger than it must be, write the case with `or`, narrow the ranges, or drop what "
-                "is negligible."
+                "larger than it must be, write the case with `or`, drop what is negligible, or "
+                "narrow the ranges to where no function has flattened out."
             )

@@ -120,3 +120,17 @@ def test_a_negligible_term_that_decides_no_point_costs_little(term):
     problem, codes, at = two_ranges([f"a + {term} <= 3.01"], 1, bits=9)
     plan = compile_circuits(problem, threshold=99, uniform=True).plan
     assert np.array_equal(plan.marks(99, *codes), at["a"] <= 3) and plan.toffoli(99) < 60
+
+
+@pytest.mark.parametrize(("condition", "end"), [("erf(a) == b + 1", 7), ("exp(-a) <= b", 39)])
+def test_a_function_that_flattens_out_on_its_limit_is_refused_until_its_range_is_cut(
+    condition, end
+):
+    def plan(high):
+        variables = {"a": {"range": [-1, high], "bits": 4}, "b": {"binary": True}}
+        keys = {"objective": "a", "subject_to": [condition], "variables": variables}
+        return compile_circuits(Problem.create(keys), threshold=99, uniform=True).plan
+
+    with pytest.raises(InputError, match=r"cannot be resolved.*flattened out"):
+        plan(end)
+    assert not plan(2).marks(99, np.arange(16), 0).any()
