@@ -191,3 +191,11 @@ def test_one_column_shows_the_decimal_mark_of_another(tmp_path):
 
 def test_the_row_numbers_that_r_writes_are_no_data(tmp_path):
     assert read(tmp_path, '"a" "b"\n"1" 5 6\n"2" 7 8\n') == [[5, 6], [7, 8]]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_spreadsheets_spacer_row_is_passed_over_however_it_was_saved(tmp_path, encoding):
+    text = "Größe, measured 2024\r\n\r\nGRÖSSE;t\r\n10,5;1\r\n;\r\n-3;2\r\n"
+    (tmp_path / "d.csv").write_bytes(text.encode(encoding))
+    with pytest.warns(QuadsWarning, match="row 5, has only empty cells"):
+        assert read_data(tmp_path / "d.csv", "größe") == [10.5, -3]
