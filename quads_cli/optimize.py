@@ -106,9 +106,8 @@ def _best(result: Result) -> dict[str, Any]:
     objective, (x, value) = result.experiment.objective, result.best
     if not x:
         return {"best x": "none: no feasible point was found"}
-    grid = objective.grid
-    bare = [variable.show(at) for variable, at in zip(grid.variables, x, strict=True)]
-    place = grid.show_point(x) if objective.is_defined else bare
+    shown = objective.grid.show_point(x, named=objective.is_defined)
+    place = shown if objective.is_defined else f"[{shown}]"
     return {"best x": place, "best value": objective.show_value(value)}
 
 

@@ -120,8 +120,7 @@ class Comparison:
         value = _best_value_found(objective, seed) if objective.is_defined else None
         comparison = evolve(comparison, optimal_value=value, optimum_source="grid")
         if value is None:
-            pairs = zip(problem.variables, comparison.optimum or (), strict=True)
-            place = ", ".join(variable.show(x) for variable, x in pairs)
+            place = problem.show_point(comparison.optimum or ())
             found, option = f"lowest grid point found, x = [{place}]", "--optimum"
         else:
             found, option = f"best value found, {problem.show_value(value)}", "--optimal-value"

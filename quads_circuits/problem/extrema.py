@@ -116,6 +116,12 @@ def grid_chunks(axes: Sequence[Axis], size: int = _CHUNK) -> Iterator[tuple[Ints
         yield np.ix_(*(pieces[j] for pieces, j in zip(ranges, choice, strict=True)))
 
 
+def random_points(axes: Sequence[Axis], count: int) -> Ints:
+    """A sample of the registers' contents, the same every time; one point a column."""
+    sizes = np.c_[[axis.size for axis in axes]]
+    return np.random.default_rng(0).integers(sizes, size=(len(axes), count))
+
+
 def _enumerate(tape: Tape, axes: Sequence[Axis]) -> Lowest:
     return min((_best(tape, axes, mesh) for mesh in grid_chunks(axes)), key=lambda b: b.value)
 
@@ -149,7 +155,7 @@ def _starts(tape: Tape, axes: Sequence[Axis]) -> Ints:
     sizes = np.array([[axis.size] for axis in axes])
     diagonal = np.minimum(sizes * np.arange(_CELLS + 1) // _CELLS, sizes - 1)
     along = _values(tape, axes, list(diagonal))
-    scattered = np.random.default_rng(0).integers(sizes, size=(len(axes), _RANDOM_STARTS))
+    scattered = random_points(axes, _RANDOM_STARTS)
     return np.hstack([diagonal[:, [0, -1, along.argmin(), along.argmax()]], scattered])
 
 

@@ -6,7 +6,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -22,7 +22,14 @@ from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.definedness import check_condition, check_jumps
 from quads_circuits.problem.definition import MAX_BITS, MAX_DIM, checked, read_definition, within
 from quads_circuits.problem.domain import Domain, DomainLike, per_coordinate, read_domain
-from quads_circuits.problem.extrema import Lowest, box_bounds, independent_parts, lowest, renumbered
+from quads_circuits.problem.extrema import (
+    Lowest,
+    box_bounds,
+    independent_parts,
+    lowest,
+    random_points,
+    renumbered,
+)
 from quads_circuits.problem.formula import Condition, counts_from_one, dimension_needed, interpret
 from quads_circuits.problem.functions import FUNCTIONS, known_name
 from quads_circuits.problem.jumps import NonPositive
@@ -248,7 +255,7 @@ class Problem:
             return lattice
         if not (lattice.step and self.is_discrete):
             return None
-        low, high = box_bounds(self.encoded, self.valid_axes, cells=1)
+        low, high = self.value_bounds
         few = lattice.step.denominator == 1 or high - low <= _MOST_LEVELS * lattice.step
         return lattice if few and max(-low, high) < MOST_EXACT * lattice.step else None
 
@@ -316,10 +323,10 @@ class Problem:
         pairs = ((self.coordinates[i], float(self.axis(i, k))) for i, k in sorted(place.items()))
         return ", ".join(f"{each.name} = {each.show(value)}" for each, value in pairs)
 
-    def show_point(self, x: Sequence[float]) -> str:
-        """The value of every variable, the fixed ones included, in the same form."""
+    def show_point(self, x: Iterable[float], named: bool = False) -> str:
+        """The value of every variable, the fixed ones included."""
         pairs = zip(self.variables, x, strict=True)
-        return ", ".join(f"{each.name} = {each.show(value)}" for each, value in pairs)
+        return ", ".join(f"{v.name} = {v.show(at)}" if named else v.show(at) for v, at in pairs)
 
     def show_value(self, value: float) -> str:
         """A value of the objective, with digits enough whatever constant it holds."""
@@ -365,14 +372,23 @@ class Problem:
         )
         return bool(greatest.low <= least.high)
 
+    @property
+    def spread(self) -> float:
+        """The length of f's range. A flat f has none to take a share of, so its size serves."""
+        low, high = self.value_range
+        return max(abs(high), 1.0) if self.is_flat else high - low
+
+    @cached_property
+    def value_bounds(self) -> tuple[float, float]:
+        """Bounds on an f that has variables, by intervals and so without searching the grid."""
+        return box_bounds(self.encoded, self.valid_axes, cells=1)
+
     @cached_property
     def sampled_points(self) -> Ints:
         """Every valid grid point if they are few, and else a fixed random sample; one a column."""
-        sizes = [axis.size for axis in self.valid_axes]
         if self.is_listed:
-            return np.indices(sizes).reshape(self.dim, -1)
-        count = min(_SAMPLES, _MOST_SAMPLED // self.dim)
-        return np.random.default_rng(0).integers(np.c_[sizes], size=(self.dim, count))
+            return np.indices([axis.size for axis in self.valid_axes]).reshape(self.dim, -1)
+        return random_points(self.valid_axes, min(_SAMPLES, _MOST_SAMPLED // self.dim))
 
     @property
     def is_listed(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 from quads_circuits.errors import InputError, check_choice, check_count, warn
@@ -89,7 +90,7 @@ class Experiment:
         warn(*self.warnings, stacklevel=4)
         return self
 
-    @property
+    @cached_property
     def warnings(self) -> list[str]:
         """What is amiss with its goal, or with the one oracle that serves all its trials."""
         objective = self.objective

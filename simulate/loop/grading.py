@@ -7,6 +7,7 @@ from sympy import Expr
 
 from quads_circuits.arrays import Floats
 from quads_circuits.problem import Problem
+from quads_circuits.problem.extrema import random_points
 from quads_circuits.problem.jumps import Negative, NonPositive
 from quads_circuits.problem.tape import tape_of
 
@@ -15,13 +16,7 @@ _SAMPLES = 4096
 
 def ceiling(problem: Problem) -> float:
     """A value well above f's range."""
-    return problem.whole.value_range[1] + 3 * spread(problem)
-
-
-def spread(problem: Problem) -> float:
-    """The length of f's range, or f's own size where it has none."""
-    low, high = problem.whole.value_range
-    return max(abs(high), 1.0) if problem.whole.is_flat else high - low
+    return problem.whole.value_range[1] + 3 * problem.whole.spread
 
 
 def graded(problem: Problem | None, values: Floats, positions: list[Floats]) -> Floats:
@@ -33,7 +28,7 @@ def graded(problem: Problem | None, values: Floats, positions: list[Floats]) -> 
         return values
     pairs = zip(problem.requirements, _usual_failures(problem.whole), strict=True)
     excess = sum(np.log1p(_failure(truth, positions) / usual) for (_, truth), usual in pairs)
-    return np.where(values < np.inf, values, ceiling(problem) + 4 * spread(problem) * excess)
+    return np.where(values < np.inf, values, ceiling(problem) + 4 * problem.whole.spread * excess)
 
 
 def _failure(truth: Expr, positions: list[Floats]) -> Floats:
@@ -45,9 +40,7 @@ def _failure(truth: Expr, positions: list[Floats]) -> Floats:
 @lru_cache(maxsize=16)
 def _usual_failures(problem: Problem) -> list[float]:
     """The median of each requirement's failures in a sample of all codes, or 1 if it has none."""
-    sizes = np.c_[[axis.size for axis in problem.axes]]
-    codes = np.random.default_rng(0).integers(sizes, size=(problem.dim, _SAMPLES))
-    positions = problem.positions(*codes)
+    positions = problem.positions(*random_points(problem.axes, _SAMPLES))
     usual = []
     for _, truth in problem.requirements:
         failures = _failure(truth, positions)

@@ -279,8 +279,7 @@ class Objective:
         if sound.all():
             return values if allowed is None else np.where(allowed, values, np.inf)
         place = tuple(np.argwhere(~sound)[0])
-        pairs = zip(self.grid.variables, self.to_domain(point_at(place)), strict=True)
-        x = ", ".join(each.show(at) for each, at in pairs)
+        x = self.grid.show_point(self.to_domain(point_at(place)))
         raise InputError(
             f"{self.label} is {'NaN' if np.isnan(values[place]) else 'infinite'} at x = [{x}]. "
             "Narrow the domain, or give it a finite value there."

@@ -68,8 +68,7 @@ def optimize(
     warn(*_unused_options(experiment, sampler, state, options))
     with workers:
         result = play(experiment, trials, workers, progress)
-    given = experiment.warnings
-    warn(*(message for message in result.warnings if message not in given))
+    warn(*(message for message in result.warnings if message not in experiment.warnings))
     return result
 
 

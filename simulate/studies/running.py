@@ -78,6 +78,7 @@ def _failures(cells: list[Cell], summary: pd.DataFrame) -> Iterator[str]:
         )
     for cell, found, best in zip(cells, summary["found"], summary["best_value"], strict=True):
         experiment = cell.experiment
-        blames_grid = not found and (experiment.keeps_to_grid or math.isnan(best))
-        if blames_grid and (cause := why_no_success(experiment.objective, best, blames_grid)):
+        if found or not (experiment.keeps_to_grid or math.isnan(best)):
+            continue
+        if cause := why_no_success(experiment.objective, best, blames_grid=True):
             yield cause

@@ -24,7 +24,6 @@ from quads_circuits.planning.oracle.saturation import SaturatedBudgets, Saturati
 from quads_circuits.planning.oracle.separation import separated
 from quads_circuits.planning.schedule import SCHEDULES
 from quads_circuits.problem import Problem
-from quads_circuits.problem.extrema import box_bounds
 from quads_circuits.problem.intervals import ROUNDING
 from quads_circuits.problem.problem import MOST_EXACT
 from quads_circuits.problem.symbolic import apply, coordinate, substitute
@@ -102,7 +101,7 @@ def _fits_exactly(problem: Problem) -> bool:
     whole = problem.whole
     assert whole.levels is not None
     by_intervals = problem.window and whole.encoded.free_symbols
-    ends = box_bounds(whole.encoded, whole.valid_axes, 1) if by_intervals else whole.value_range
+    ends = whole.value_bounds if by_intervals else whole.value_range
     unit = whole.levels.step if whole.is_discrete else 1
     return max(map(abs, ends)) < MOST_EXACT * (unit or 1)
 
@@ -198,9 +197,7 @@ def _noise(values: Range) -> float:
 
 def _tolerance(problem: Problem, tol: float | None, rel_tol: float | None) -> float:
     low, high = problem.value_range
-    # A function that is constant on the grid has no range to take a share of.
-    scale = max(abs(high), 1.0) if problem.is_flat else high - low
-    tolerance = tol or scale * (rel_tol or 2.0 ** -(_grid_bits(problem) + _EXTRA_BITS))
+    tolerance = tol or problem.spread * (rel_tol or 2.0 ** -(_grid_bits(problem) + _EXTRA_BITS))
     least = max(MIN_REL_TOL * (high - low), 2 * _noise((low, high)), MIN_TOL)
     if tolerance < least:
         raise InputError(

@@ -11,7 +11,7 @@ from quads_circuits.arrays import Bools, Ints
 from quads_circuits.planning.gaussian import GaussianPlan
 from quads_circuits.planning.oracle.plan import OraclePlan
 from quads_circuits.problem import Problem
-from quads_circuits.problem.extrema import MAX_ENUMERATED, grid_chunks
+from quads_circuits.problem.extrema import MAX_ENUMERATED, grid_chunks, random_points
 from quads_circuits.problem.reach import why_infeasible
 from quads_circuits.wording import percent
 
@@ -166,11 +166,9 @@ def _is_listed(problem: Problem) -> bool:
 
 def _points(problem: Problem) -> Ints:
     """Register contents, one input a column."""
-    sizes = [axis.size for axis in problem.axes]
     if _is_listed(problem):
-        return np.indices(sizes).reshape(problem.dim, -1)
-    count = min(_SAMPLES, _MOST_SAMPLED // problem.dim)
-    return np.random.default_rng(0).integers(np.c_[sizes], size=(problem.dim, count))
+        return np.indices([axis.size for axis in problem.axes]).reshape(problem.dim, -1)
+    return random_points(problem.axes, min(_SAMPLES, _MOST_SAMPLED // problem.dim))
 
 
 def _share(count: Any, total: Any) -> float:

@@ -122,7 +122,7 @@ class Precision:
         """A bound on the length of f's range, by intervals and so without searching the grid."""
         if not self._problem.encoded.free_symbols:
             return math.inf
-        low, high = box_bounds(self._problem.encoded, self._problem.valid_axes, cells=1)
+        low, high = self._problem.value_bounds
         return high - low
 
     def _longest_cells(self, error: float, lengths: Floats) -> Floats:
