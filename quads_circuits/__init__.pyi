@@ -13,4 +13,4 @@ from .planning.oracle import OraclePlan as OraclePlan
 from .problem import FUNCTIONS as FUNCTIONS
 from .problem import Problem as Problem
 from .problem.gaussian import Gaussian as Gaussian
-from .problem.matrices import read_matrix as read_matrix
+from .problem.readers.tables.matrices import read_matrix as read_matrix

@@ -44,6 +44,17 @@ def warnings_so_far() -> list[str]:
     return list(_LISTENERS.get()[-1]) if _LISTENERS.get() else []
 
 
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Say where an error was found, unless it says so itself."""
+    try:
+        yield
+    except InputError as error:
+        if not place or str(error).startswith(f"{place}: "):
+            raise
+        raise InputError(f"{place}: {error}") from error
+
+
 def suggestion(word: str, known: Collection[str]) -> str:
     """A sentence that offers the known word nearest to `word`, or else all of them."""
     nearest = difflib.get_close_matches(word, known, n=1)

@@ -1,15 +1,29 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
+import bz2
 import codecs
+import gzip
+import lzma
 import os
+import re
 import tomllib
+import zlib
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from quads_circuits.errors import InputError
 
+MAX_BYTES = 100_000_000
+
+_COMPRESSED = re.compile(r"\.(gz|bz2|xz|lzma)$", re.IGNORECASE)
+_UNPACKERS: tuple[tuple[bytes, Any], ...] = (
+    (b"\x1f\x8b", gzip.open),
+    (b"BZh", bz2.open),
+    (b"\xfd7zXZ", lzma.open),
+    (b"\x5d\x00\x00", lzma.open),
+)
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,15 +33,13 @@ _MARKS = (
 )
 
 
-def read_text(path: str | Path, legacy: bool = False) -> str:
+def read_text(path: str | Path, legacy: bool = False, most: int | None = None) -> str:
     """The text of a UTF-8, UTF-16 or UTF-32 file, without its mark and with plain newlines.
 
-    With `legacy`, anything else is taken for Windows-1252, as older spreadsheets write it.
+    With `legacy`, anything else is taken for Windows-1252, as older spreadsheets write it. With
+    `most`, the file may be compressed, and is refused if it holds more bytes than that.
     """
-    try:
-        raw = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    raw = _read_bytes(Path(path), most)
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError as error:
@@ -39,9 +51,44 @@ def read_text(path: str | Path, legacy: bool = False) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def read_input(path: Path) -> str:
+    """A file of data as other programs write it: perhaps compressed, perhaps not in Unicode."""
+    return read_text(path, legacy=True, most=MAX_BYTES)
+
+
+def format_of(path: str | Path) -> str:
+    """Its suffix in lower case, past that of any compression."""
+    return Path(_COMPRESSED.sub("", str(path))).suffix.lower()
+
+
+def bare_name(path: Path) -> str:
+    return Path(_COMPRESSED.sub("", path.name)).stem
+
+
+def _read_bytes(path: Path, most: int | None) -> bytes:
+    try:
+        if most is None:
+            return path.read_bytes()
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} must be a file.")
+        with path.open("rb") as file:
+            start = file.peek(8)
+            unpack = next((f for mark, f in _UNPACKERS if start.startswith(mark)), nullcontext)
+            with unpack(file) as stream:
+                raw = b"" if path.stat().st_size > most else stream.read(most + 1)
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        cause = (
+            getattr(error, "strerror", None) or "its compression is damaged, or it was cut short"
+        )
+        raise InputError(f"Cannot read {path}: {cause}.") from error
+    if max(len(raw), path.stat().st_size) > most:
+        raise InputError(f"{path} holds more than {most:,} bytes, which is the limit.")
+    return raw
+
+
 def read_toml(path: str | Path) -> dict[str, Any]:
     # Word processors and web pages put no-break spaces where TOML allows only plain ones.
-    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
+    text = read_text(path, most=MAX_BYTES).replace("\N{NO-BREAK SPACE}", " ")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -13,8 +13,17 @@ from quads_circuits.files import check_destination
 from quads_circuits.wording import percent, show_value
 from quads_cli.hardware import HardwareOptions
 from quads_cli.machines import print_machines
-from quads_cli.options import CompilerOptions, Domain, Function, Json, SavedOptions, StateOptions
+from quads_cli.options import (
+    CompilerOptions,
+    Domain,
+    Function,
+    Instance,
+    Json,
+    SavedOptions,
+    StateOptions,
+)
 from quads_cli.output import print_fields, print_json, print_settings, print_table, progress
+from quads_cli.python_files import resolved
 
 if TYPE_CHECKING:
     from estimators.report.sweeps import Sweep
@@ -34,12 +43,13 @@ class SweepOptions:
         str | None,
         Option(
             metavar="D",
-            help=f"Coordinates. {_SWEEP}",
+            help=f"Coordinates, or a family's size. {_SWEEP}",
             show_default="3, or what the subscripts need",
         ),
     ] = None
     bits: Annotated[str, Option(metavar="N", help=f"Bits for each coordinate. {_SWEEP}")] = "8"
     domain: Domain = None
+    instance: Instance = 0
 
 
 def command(
@@ -89,7 +99,10 @@ def command(
             result = sweeps.Sweep((sweeps.estimate_record(circuits, **extras),))
         else:
             options = extras | state.keywords() | compiler.keywords()
-            result = sweeps.sweep(problem.function, dims, bits, problem.domain, **options)
+            with resolved(problem.function) as function:
+                result = sweeps.sweep(
+                    function, dims, bits, problem.domain, instance=problem.instance, **options
+                )
     if destination:
         result.save(destination)
     if json:

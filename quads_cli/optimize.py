@@ -106,8 +106,8 @@ def _best(result: Result) -> dict[str, Any]:
     objective, (x, value) = result.experiment.objective, result.best
     if not x:
         return {"best x": "none: no feasible point was found"}
-    shown = objective.grid.show_point(x, named=objective.is_defined)
-    place = shown if objective.is_defined else f"[{shown}]"
+    shown = objective.grid.show_point(x, named=objective.grid.has_names)
+    place = shown if objective.grid.has_names else f"[{shown}]"
     return {"best x": place, "best value": objective.show_value(value)}
 
 

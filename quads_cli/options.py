@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, Option
 
 from quads_circuits.errors import InputError, warn
+from quads_cli.python_files import resolved
 
 if TYPE_CHECKING:
     from quads_circuits.circuits import Circuits
@@ -24,13 +25,18 @@ Jobs = Annotated[
 ]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Function = Annotated[
-    str, Argument(help="One of the nine test functions, a formula, or a problem file.")
+    str,
+    Argument(
+        help="A test function or family by name, a formula, FILE.py:NAME, or a problem, LP, MPS, "
+        "CNF or WCNF file."
+    ),
 ]
+Instance = Annotated[int, Option(metavar="S", help="The seed of a random family.")]
 Domain = Annotated[
     str | None,
     Option(
         metavar="LO:HI[,LO:HI…]",
-        help="The range of all coordinates, or of each. A formula needs one.",
+        help="The range of all coordinates, or of each. A formula or function needs one.",
     ),
 ]
 
@@ -41,15 +47,22 @@ class ProblemOptions:
 
     function: Function
     dim: Annotated[
-        int | None, Option(help="Coordinates.", show_default="3, or what the subscripts need")
+        int | None,
+        Option(
+            help="Coordinates, or a family's size.", show_default="3, or what the subscripts need"
+        ),
     ] = None
     bits: Annotated[int, Option(help="Bits for each coordinate.")] = 8
     domain: Domain = None
+    instance: Instance = 0
 
     def create(self) -> Problem:
         from quads_circuits.problem import Problem
 
-        return Problem.create(self.function, self.dim, self.bits, self.domain)
+        with resolved(self.function) as function:
+            return Problem.create(
+                function, self.dim, self.bits, self.domain, instance=self.instance
+            )
 
 
 @dataclass(frozen=True)
@@ -124,7 +137,7 @@ class StateOptions:
     ] = None
 
     def keywords(self) -> dict[str, Any]:
-        from quads_circuits.problem.matrices import read_matrix
+        from quads_circuits.problem.readers.tables.matrices import read_matrix
 
         bits = read_numbers("--window-bits", self.window_bits)
         return {

@@ -22,7 +22,7 @@ from estimators.report.document import (
 from estimators.report.machine_sections import physical_design, volume
 from estimators.report.sources import sources
 from estimators.report.tuning_sections import classical, tuning
-from quads_circuits.problem.definition import to_toml
+from quads_circuits.problem.readers.problem_files import to_toml
 from quads_circuits.wording import duration, number, percent, plural, precisely, show_value
 
 _CONVERGENCE_STRIDE = 6

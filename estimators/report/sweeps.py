@@ -16,7 +16,8 @@ from quads_circuits.errors import InputError, keeping_warnings, warn
 from quads_circuits.files import check_destination, write_text
 from quads_circuits.planning.volume import USES
 from quads_circuits.problem import Problem
-from quads_circuits.problem.domain import DomainLike
+from quads_circuits.problem.problem import ProblemLike
+from quads_circuits.problem.readers.domain import DomainLike
 from quads_circuits.records import SCHEMA, csv_cell, to_json, with_warnings
 
 SUFFIXES = (".csv", ".tex", ".json", ".svg", ".png", ".pdf")
@@ -103,11 +104,12 @@ class Sweep:
 
 
 def sweep(
-    function: str,
+    function: ProblemLike,
     dims: Iterable[int | None] = (None,),
     bits: Iterable[int] = (8,),
     domain: DomainLike | None = None,
     *,
+    instance: int = 0,
     hardware: Hardware | None = None,
     frontier: bool = False,
     formulas: bool = False,
@@ -118,10 +120,11 @@ def sweep(
     """Estimate one iterate at every pair of a dimension and a number of bits.
 
     Args:
-        function: A test function's name, a formula or a problem file's path.
+        function: What `Problem.create` takes.
         dims: The dimensions.
         bits: The numbers of bits for each coordinate.
         domain: As for `Problem.create`.
+        instance: The seed of a random family.
         hardware: The machine to assume.
         frontier: Add the trades of Toffolis against qubits, and of physical qubits against time.
         formulas: Add the cost formulas.
@@ -132,7 +135,9 @@ def sweep(
     grid = list(product(dims, bits))
     if not 1 <= len(grid) <= MAX_POINTS:
         raise InputError(f"A sweep takes 1 to {MAX_POINTS:,} points, not {len(grid):,}.")
-    problems = [Problem.create(function, dim, width, domain) for dim, width in grid]
+    problems = [
+        Problem.create(function, dim, width, domain, instance=instance) for dim, width in grid
+    ]
     points = []
     within, between = (progress, None) if len(grid) == 1 else (None, progress)
     for problem in problems:
@@ -212,6 +217,7 @@ def _row(point: dict[str, Any]) -> dict[str, Any]:
         **{f"{part}_{key}": point[part][key] for part in _PARTS for key in _CLIFFORD_COUNTS},
         **{f"{use}_volume": (point["physical"]["volume"] or {}).get(use) for use in USES},
         "physical_qubit_cap": point["physical"]["hardware"].get("physical_qubits"),
+        **{key: point["settings"][key] for key in ("size", "instance") if key in point["settings"]},
     }
 
 

@@ -117,7 +117,7 @@ class Comparison:
                 "optimal_tolerance": optimal_tolerance,
             }
             return evolve(comparison, optimum_source=source, **goal)
-        value = _best_value_found(objective, seed) if objective.is_defined else None
+        value = None if problem.goal.by_place else _best_value_found(objective, seed)
         comparison = evolve(comparison, optimal_value=value, optimum_source="grid")
         if value is None:
             place = problem.show_point(comparison.optimum or ())
@@ -154,16 +154,14 @@ class Comparison:
         problem, optimum = self.problem, self.given_optimum
         if dim == problem.dim:
             return self
-        if problem.definition or self.optimal_value is not None:
-            raise InputError(
-                "A problem file or an optimal value has one dimension, which cannot vary."
-            )
-        if len(set(problem.domain)) > 1 or (optimum and len(set(optimum)) > 1):
+        problem = problem.resized(dim)
+        if self.optimal_value is not None:
+            raise InputError("An optimal value has one dimension, which cannot vary.")
+        if len(set(self.problem.domain)) > 1 or (optimum and len(set(optimum)) > 1):
             raise InputError(
                 "The dimension can vary only if all coordinates share one domain and one optimum. "
                 "Give a single LO:HI and a single --optimum."
             )
-        problem = Problem.create(problem.label, dim, problem.bits, problem.domain[0])
         comparison = evolve(self, problem=problem, given_optimum=optimum and optimum[:1] * dim)
         _check_playable(comparison.objective, self.seed, self.preset)
         return comparison

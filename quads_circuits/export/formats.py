@@ -165,7 +165,7 @@ def to_cirq(bloq: Bloq, *, measure: bool = False, measurement_free: bool = False
 def _legend(problem: Problem) -> Iterator[str]:
     """What each register stands for, where that is not just the coordinate of its name."""
     window = problem.window
-    for i, name in enumerate(problem.names if problem.definition or window else ()):
+    for i, name in enumerate(problem.names if problem.has_names or window else ()):
         line = f"x{i} holds {name.encode('ascii', 'backslashreplace').decode()}"
         if window:
             first, stride = window.origins[i], window.strides[i]

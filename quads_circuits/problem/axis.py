@@ -9,7 +9,7 @@ from attrs import frozen
 from numpy.typing import ArrayLike
 
 from quads_circuits.arrays import Floats
-from quads_circuits.problem.intervals import ROUNDING, Enclosure
+from quads_circuits.problem.language.intervals import ROUNDING, Enclosure
 from quads_circuits.wording import precisely
 
 
@@ -30,6 +30,10 @@ class Axis:
     def bits(self) -> int:
         """The width of an unsigned register that holds every k."""
         return max(self.last.bit_length(), 1)
+
+    @cached_property
+    def ends(self) -> tuple[float, float]:
+        return float(self.exactly(self.first)), float(self.exactly(self.last))
 
     def exactly(self, k: int | Fraction) -> Fraction:
         return self.offset + self.step * k

@@ -1,156 +1,147 @@
-"""What a problem's definition means: its variables, and its formulas in their coordinates."""
+"""What a definition means: named variables, an objective, conditions and a goal."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from graphlib import CycleError, TopologicalSorter
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-import sympy
-from sympy import Expr
+from attrs import evolve
 
-from quads_circuits.errors import InputError, check_choice
-from quads_circuits.problem.definition import Definition, within
-from quads_circuits.problem.formula import MAX_OPERATIONS, Array, Condition, Reader
-from quads_circuits.problem.symbolic import coordinate, coordinates_in, exact
-from quads_circuits.problem.syntax import parse
-from quads_circuits.problem.tape import tape_of
+from quads_circuits.arrays import Floats
+from quads_circuits.errors import InputError, check_count, within
+from quads_circuits.problem.definition import MAX_CONDITIONS, Definition, Keys
+from quads_circuits.problem.expressions import Expressions, write_out
+from quads_circuits.problem.goal import Goal, read_goal
+from quads_circuits.problem.language.formulas import Formulas, views_of
+from quads_circuits.problem.language.graphs import bottom_up
+from quads_circuits.problem.language.numeric import constants, values_at
+from quads_circuits.problem.language.tape import tape_of
+from quads_circuits.problem.language.terms import Term, numbers
+from quads_circuits.problem.language.views import View
+from quads_circuits.problem.language.vocabulary import is_jump
+from quads_circuits.problem.language.writing import is_partial
+from quads_circuits.problem.space import Space, elements_of, shape_of
 from quads_circuits.problem.variables import Variable
 
-MAX_DEPTH = 100
+# A problem's registers may be a bit wide, and its default tolerance is no coarser for that.
+_LEAST_PRECISION_BITS = 8
+# With no more operations than this, writing a problem out takes a moment.
+_FEW_OPERATIONS = 20_000
 
 
-class Constraint(NamedTuple):
-    """`truth` is 1 where the condition holds, and else 0."""
-
-    text: str
-    truth: Expr
+class _Declared(NamedTuple):
+    variables: list[Variable]
+    views: dict[str, View]
 
 
-class Model(NamedTuple):
-    """Coordinate i is the i-th of the variables that are not fixed."""
+class Model:
+    """Its formulas are read at once, and written out term by term only when that is needed."""
 
-    variables: tuple[Variable, ...]
-    objective: Expr
-    constraints: tuple[Constraint, ...] = ()
-    conditions: tuple[Condition, ...] = ()
-    optimum: tuple[float, ...] | None = None
+    def __init__(self, definition: Definition) -> None:
+        keys, is_plain = definition.keys, definition.is_formula
+        variables, views = _declared(keys["variables"])
+        if is_plain:
+            variables = [evolve(each, name=f"x{i}") for i, each in enumerate(variables)]
+        self.space = Space(variables)
+        if not self.space.coordinates:
+            raise InputError("Every variable is fixed, so the search space is empty.")
+        formulas = Formulas(views | views_of(keys["data"]), len(variables), is_plain)
+        formulas.define(keys["let"])
+        self._objective = formulas.scalar(keys["objective"], "" if is_plain else "objective")
+        self._conditions = _conditions(keys["subject_to"], formulas)
+        self._is_small = formulas.operations <= _FEW_OPERATIONS
+        with within("optimum"):
+            self.goal: Goal = read_goal(keys, by_place=is_plain)
+        self.name: str | None = keys["name"]
+        self.formula: str = keys["objective"]
+        self.sign = -1 if keys["maximize"] else 1
+        self.size: int | None = keys.get("size")
+        self.instance: int | None = keys.get("instance")
+        self.bits = max(axis.bits for axis in self.space.valid_axes)
+        self.precision_bits: int = keys.get("precision_bits", max(self.bits, _LEAST_PRECISION_BITS))
 
+    @cached_property
+    def expressions(self) -> Expressions:
+        with _without_collection():
+            return write_out(self._objective, self._conditions, self.space, self.goal)
 
-def build_model(definition: Definition) -> Model:
-    variables: list[Variable] = []
-    scope = {name: _rationals(value) for name, value in definition["data"].items()}
-    for name, entry in definition["variables"].items():
-        symbols = []
-        for variable in _elements(name, entry):
-            free = coordinate(sum(each.kind != "fixed" for each in variables))
-            symbols.append(_rationals(*variable.numbers)[()] if variable.kind == "fixed" else free)
-            variables.append(variable)
-        scope[name] = np.array(symbols if "size" in entry else symbols[0], dtype=object)
-    if all(variable.kind == "fixed" for variable in variables):
-        raise InputError("Every variable is fixed, so the search space is empty.")
-    names = dict.fromkeys([*definition["variables"], *definition["data"], *definition["let"]])
-    readers: list[Reader] = []
+    def check(self) -> tuple[str, ...]:
+        """Refuse it if it is undefined somewhere, and return its warnings."""
+        return () if self._can_wait else self.expressions.warnings
 
-    def reader(text: str) -> Reader:
-        readers.append(Reader(text, scope, len(variables)))
-        return readers[-1]
+    @property
+    def has_conditions(self) -> bool:
+        return bool(self._conditions)
 
-    for name in _in_order_of_use(definition["let"], names):
-        with within(f"[let] {name}"):
-            text = definition["let"][name]
-            scope[name] = reader(text).array(parse(text, names))
-            _check_size(scope[name])
-    with within("objective"):
-        objective = reader(text := definition["objective"]).scalar(parse(text, names))
-    constraints: dict[Expr, Constraint] = {}
-    for number, text in enumerate(definition["subject_to"], start=1):
-        with within(f"subject_to, condition {number}"):
-            for truth in reader(text).truths(parse(text, names)):
-                if truth.is_zero:
-                    raise InputError(f"{text} can never hold, so no point is feasible.")
-                constraints.setdefault(truth, Constraint(text, truth))
-    with within("optimum"):
-        optimum = _optimum(definition) if "optimum" in definition else None
-        _check_feasible(optimum or (), variables, constraints.values())
-    return Model(
-        tuple(variables),
-        objective,
-        tuple(each for each in constraints.values() if not each.truth.is_number),
-        tuple(condition for each in readers for condition in each.conditions),
-        optimum,
-    )
+    @cached_property
+    def _can_wait(self) -> bool:
+        """Whether it is large, and by its form has a value everywhere."""
+        if self._is_small:
+            return False
+        roots = [self._objective, *(term for _, term in self._conditions)]
+        varying = [term for term in bottom_up(roots) if not term.is_constant]
+        fixed = {operand for term in varying for operand in term.operands if operand.is_constant}
+        are_finite = all(np.isfinite(constants(term)).all() for term in fixed)
+        return are_finite and not any(map(is_partial, varying))
 
+    def objective_at(self, columns: Sequence[Floats]) -> Floats:
+        """From one array for each coordinate. The arrays broadcast."""
+        shape = np.broadcast_shapes(*{column.shape for column in columns})
+        if not self._is_evaluated_as_read:
+            return tape_of(self.expressions.objective)(columns) + np.zeros(shape)
+        free = (np.broadcast_to(column, shape).ravel() for column in columns)
+        rows = [
+            np.full(shape, each.numbers[0]).ravel() if each.kind == "fixed" else next(free)
+            for each in self.space.variables
+        ]
+        return values_at(self._objective, np.array(rows)).reshape(shape)
 
-def _rationals(numbers: object) -> Array:
-    convert = np.frompyfunc(lambda number: sympy.Rational(exact(number)), 1, 1)
-    return np.asarray(convert(np.array(numbers, dtype=object)), dtype=object)
-
-
-def _elements(name: str, entry: Definition) -> Iterator[Variable]:
-    for place in range(entry.get("size", 1)):
-        label = f"{name}[{place}]" if "size" in entry else name
-        if "range" in entry:
-            ends = entry["range"][place] if np.ndim(entry["range"]) == 2 else entry["range"]
-            ends, bits = tuple(map(float, ends)), entry["bits"]
-            variable = Variable(label, "log" if entry.get("log") else "range", ends, bits)
-        elif "integer" in entry or "binary" in entry:
-            variable = Variable(label, "integer", tuple(map(float, entry.get("integer", (0, 1)))))
-        else:
-            values = entry["values"] if "values" in entry else [entry["value"]]
-            variable = Variable(label, "values", tuple(map(float, values)))
-        low, high = variable.ends
-        yield variable if low < high else Variable(label, "fixed", (low,))
+    @cached_property
+    def _is_evaluated_as_read(self) -> bool:
+        """A tie is judged by the sizes of the terms around it, which only writing out shows."""
+        terms = bottom_up([self._objective])
+        return self._can_wait and not any(is_jump(t.kind) and not t.is_constant for t in terms)
 
 
-def _in_order_of_use(formulas: dict[str, str], names: dict[str, None]) -> list[str]:
-    uses = {}
-    for name, text in formulas.items():
-        with within(f"[let] {name}"):
-            used = [node.word for node in parse(text, names).walk() if node.kind == "name"]
-        uses[name] = [word for word in used if word in formulas]
+@lru_cache(maxsize=32)
+def model_of(definition: Definition) -> Model:
+    with _without_collection():
+        return Model(definition)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large problem makes millions of lasting objects, which the collector would keep walking."""
+    was_enabled = gc.isenabled()
+    gc.disable()
     try:
-        return list(TopologicalSorter(uses).static_order())
-    except CycleError as error:
-        raise InputError(f"[let] has a cycle: {' needs '.join(error.args[1][::-1])}.") from None
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
-def _check_size(values: Array) -> None:
-    """Names that each use the last one twice double the formula every time."""
-    level, size = list(values.flat), 0
-    for _ in range(MAX_DEPTH):
-        level = [argument for expression in level for argument in expression.args]
-        if (size := size + len(level)) > MAX_OPERATIONS:
-            break
-    if level:
-        raise InputError(
-            f"Written out, it passes {MAX_OPERATIONS:,} operations or {MAX_DEPTH} levels. Shorten "
-            "it."
-        )
+def _declared(entries: Keys) -> _Declared:
+    variables: list[Variable] = []
+    views = {}
+    for name, entry in entries.items():
+        elements = list(elements_of(name, entry))
+        if all(each.kind == "fixed" for each in elements):
+            term = numbers([each.numbers[0] for each in elements])
+        else:
+            term = Term("variables", len(elements), data=len(variables) + np.arange(len(elements)))
+        views[name] = View.over(term, shape_of(entry))
+        variables += elements
+    return _Declared(variables, views)
 
 
-def _check_feasible(
-    optimum: Sequence[float], variables: list[Variable], constraints: Iterable[Constraint]
-) -> None:
-    """A continuous optimum is typed to a few digits, so only discrete conditions are held to it."""
-    free = [(v, value) for v, value in zip(variables, optimum, strict=False) if v.kind != "fixed"]
-    known = {i: np.float64(value) for i, (v, value) in enumerate(free) if v.is_discrete}
-    for text, truth in constraints:
-        if known.keys() >= set(coordinates_in(truth)) and known and not tape_of(truth)(known):
-            raise InputError(f"It breaks the condition {text}.")
-
-
-def _optimum(definition: Definition) -> tuple[float, ...]:
-    given, values = definition["optimum"], []
-    for name in given:
-        check_choice("variable", name, definition["variables"])
-    for name, entry in definition["variables"].items():
-        elements = list(_elements(name, entry))
-        if name not in given and any(each.kind != "fixed" for each in elements):
-            raise InputError(f"It lacks {name}. Give every variable, or optimal_value alone.")
-        place = np.atleast_1d(given.get(name, [each.numbers[0] for each in elements]))
-        if len(place) not in (1, len(elements)):
-            raise InputError(f"{name} has {len(elements)} elements, not {len(place)}.")
-        for variable, value in zip(elements, np.resize(place, len(elements)), strict=True):
-            variable.check(float(value))
-            values.append(float(value))
-    return tuple(values)
+def _conditions(texts: list[str], formulas: Formulas) -> list[tuple[str, Term]]:
+    conditions = [
+        (text, term)
+        for number, text in enumerate(texts, start=1)
+        for term in formulas.conditions(text, f"subject_to, condition {number}")
+    ]
+    check_count("The number of conditions", sum(t.size for _, t in conditions), 0, MAX_CONDITIONS)
+    return conditions

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import json
 import math
 import os
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, lru_cache, partial
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,12 +14,8 @@ from attrs import evolve, field, frozen
 from numpy.typing import ArrayLike
 
 from quads_circuits.arrays import Bools, Floats, Ints
-from quads_circuits.errors import InputError, check_count, warn
-from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.definedness import check_condition, check_jumps
-from quads_circuits.problem.definition import MAX_BITS, MAX_DIM, checked, read_definition, within
-from quads_circuits.problem.domain import Domain, DomainLike, per_coordinate, read_domain
-from quads_circuits.problem.extrema import (
+from quads_circuits.errors import InputError, check_count, warn, within
+from quads_circuits.problem.analysis.extrema import (
     Lowest,
     box_bounds,
     independent_parts,
@@ -30,15 +23,20 @@ from quads_circuits.problem.extrema import (
     random_points,
     renumbered,
 )
-from quads_circuits.problem.formula import Condition, counts_from_one, dimension_needed, interpret
-from quads_circuits.problem.functions import FUNCTIONS, known_name
-from quads_circuits.problem.jumps import NonPositive
-from quads_circuits.problem.lattice import Lattice, Lattices
-from quads_circuits.problem.model import Constraint, Model, build_model
-from quads_circuits.problem.sources import from_qubo, from_sympy
-from quads_circuits.problem.symbolic import coordinate, coordinates_in, substitute
-from quads_circuits.problem.syntax import parse
-from quads_circuits.problem.tape import tape_of
+from quads_circuits.problem.analysis.lattice import Lattice, Lattices
+from quads_circuits.problem.axis import Axis
+from quads_circuits.problem.definition import MAX_BITS, Definition
+from quads_circuits.problem.expressions import Constraint
+from quads_circuits.problem.goal import Goal
+from quads_circuits.problem.language.jumps import NonPositive
+from quads_circuits.problem.language.symbolic import coordinate, coordinates_in
+from quads_circuits.problem.language.tape import tape_of
+from quads_circuits.problem.model import Model, model_of
+from quads_circuits.problem.readers.boxes import Box
+from quads_circuits.problem.readers.dispatch import file_named, read
+from quads_circuits.problem.readers.domain import Domain, DomainLike
+from quads_circuits.problem.readers.formula import formula_on_box
+from quads_circuits.problem.readers.keys import Request
 from quads_circuits.problem.variables import Variable
 from quads_circuits.problem.window import Window
 from quads_circuits.wording import show_value
@@ -50,29 +48,32 @@ MOST_EXACT = 2**41
 _MOST_LEVELS = 2**24
 _SAMPLES, _MOST_SAMPLED = 1 << 16, 1 << 20
 
-ProblemLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | sympy.Expr | ArrayLike
+ProblemLike: TypeAlias = (
+    str | os.PathLike[str] | Callable[..., Any] | Mapping[Any, Any] | sympy.Expr | ArrayLike
+)
 
 
 @frozen(slots=False)
 class Problem:
-    """f on a grid: register k_i of `bits` bits stands for x_i = lo + (hi − lo)·k_i/2^bits.
+    """Named variables on a grid, an objective, conditions and a goal.
 
-    Make one with `Problem.create`. A problem file's variables may be of other kinds and widths.
-    Calling a problem gives its objective. All that concerns the grid, here and in the circuits'
-    plans, is about the f that is minimised, which is `sign` times the objective.
+    Make one with `Problem.create`. In the simplest, register k_i of `bits` bits stands for
+    x_i = lo + (hi − lo)·k_i/2^bits. Calling a problem gives its objective. All that concerns the
+    grid, here and in the circuits' plans, is about the f that is minimised, which is `sign` times
+    the objective.
     """
 
     name: str | None
-    """The test function's name or the problem file's, or None for a user's formula."""
+    """That of the test function, family, file or Python function; None for a user's formula."""
     formula: str
     bits: int
     domain: Domain
-    expression: sympy.Expr = field(eq=False, repr=False)
+    expression: sympy.Expr = field(default=None, eq=False, repr=False)
     """The objective, in x0, x1, … for the variables that are not fixed."""
     window: Window | None = None
     """If there is one, the registers number its cells, and not the points of the whole grid."""
-    _stored: str | None = field(default=None, repr=False)
-    _model: Model | None = field(default=None, eq=False, repr=False)
+    _source: Definition | None = field(default=None, repr=False)
+    """None if the fields above say all."""
 
     @classmethod
     def create(
@@ -81,71 +82,55 @@ class Problem:
         dim: int | None = None,
         bits: int = 8,
         domain: DomainLike | None = None,
+        *,
+        constraints: Any = (),
+        integrality: ArrayLike | None = None,
+        instance: int = 0,
     ) -> Problem:
         """A problem from any of the forms in which users have one.
 
         Args:
-            function: One of the nine functions by name; a formula or a SymPy expression, which
-                need a `domain`; a problem file's path, or its keys as a dictionary; or a square
-                QUBO matrix.
-            dim: The number of a formula's coordinates.
+            function: A test function or a family, by name. A Python function of one point, a
+                formula or a SymPy expression, which need a `domain`. The path of a problem, LP,
+                MPS, CNF or WCNF file, or a problem file's keys as a dictionary. A QUBO, as a
+                matrix, a dictionary of pairs or a dimod model. A NetworkX graph, for its maximum
+                cut.
+            dim: The number of a function's or a formula's coordinates, or the size of a family.
             bits: The bits of every range that does not state its own.
             domain: (lo, hi), one such pair for each coordinate, `scipy.optimize.Bounds`, or text
                 such as `"-2:2,0:pi"`. For a SymPy expression, also a pair for each symbol by name.
+            constraints: For a function or a formula: SciPy's `LinearConstraint`,
+                `NonlinearConstraint`, `Bounds` or dictionary, a condition as text, or several.
+            integrality: Whether each coordinate takes only the whole numbers of its range.
+            instance: The seed of a family's random data.
         """
         check_count("The number of bits", bits, 1, MAX_BITS)
-        if isinstance(function, str) and not is_problem_file(function):
-            return cls._from_formula(function, dim, int(bits), domain)
-        if isinstance(function, sympy.Expr) and not function.is_Matrix:
-            function, domain = from_sympy(function, domain), None
-        if domain is not None:
-            raise InputError(
-                "This problem's variables have their own ranges. Leave out the domain."
-            )
-        if isinstance(function, str | os.PathLike):
-            definition = read_definition(Path(function).expanduser(), bits)
-            with within(str(function)):
-                problem = defined_problem(json.dumps(definition))
+        check_count("The instance", instance, 0, 2**63 - 1)
+        request = Request(int(bits), dim, int(instance))
+        box = Box(domain, constraints, integrality)
+        if isinstance(function, Problem):
+            box.check_is_unused()
+            problem = function
         else:
-            given = function if isinstance(function, Mapping) else from_qubo(function)
-            problem = defined_problem(json.dumps(checked(given, bits)))
-        if dim not in (None, problem.dim, len(problem.variables)):
-            raise InputError(
-                f"{problem.label} has {problem.dim} variables. Leave out the dimension."
-            )
+            definition = read(function, box, request)
+            with within(file_named(function)):
+                problem = _problem_of(definition)
+                warn(*problem._model.check(), stacklevel=3)
+        problem._check_is_as_asked(request)
         return problem
 
-    @classmethod
-    def _from_formula(
-        cls, function: str, dim: int | None, bits: int, domain: DomainLike | None
-    ) -> Problem:
-        name = known_name(function)
-        formula = FUNCTIONS[name].formula if name else function
-        tree = parse(formula)
-        if domain is None and not name:
-            raise InputError("A formula needs a domain. Give one, as in --domain=-2:2.")
-        ranges = read_domain(FUNCTIONS[str(name)].domain if domain is None else domain)
-        count = dimension_needed(formula, tree) if dim is None else dim
-        check_count("The dimension", count, 1, MAX_DIM)
-        box = per_coordinate(ranges, int(count))
-        expression, conditions = interpret(formula, tree, len(box))
-        if dim is None and counts_from_one(tree):
-            warn(
-                f"x0 is unused, so the formula has {count} coordinates: subscripts start at 0.",
-                stacklevel=3,
-            )
-        if any(low == high for low, high in box):
-            variables = {"x": {"range": box}}
-            return cls.create(
-                {"name": function, "objective": formula, "variables": variables}, bits=bits
-            )
-        return cls(name, formula, bits, box, expression)._defined_under(conditions)
+    def _check_is_as_asked(self, request: Request) -> None:
+        sizes = (self.dim, len(self.variables)) if self.size is None else (self.size,)
+        if request.dim not in (None, *sizes):
+            has = f"{self.dim} variables" if self.size is None else f"the size {self.size}"
+            raise InputError(f"{self.label} has {has}. Leave out the dimension.")
+        if request.instance not in (0, self._model.instance):
+            raise InputError(f"{self.label} draws no random data. Leave out the instance.")
 
-    def _defined_under(self, conditions: Sequence[Condition]) -> Problem:
-        for condition in conditions:
-            check_condition(condition, self)
-        check_jumps(self.encoded, self.constraints, self)
-        return self
+    @cached_property
+    def _model(self) -> Model:
+        grid = self.bits, self.domain
+        return model_of(self._source or formula_on_box(self.name, self.formula, *grid))
 
     @property
     def dim(self) -> int:
@@ -157,50 +142,65 @@ class Problem:
         """The name, or else the formula."""
         return self.name or self.formula
 
+    @property
+    def size(self) -> int | None:
+        """What `dim` set, if its variables' sizes follow a number in its data, as a family's do."""
+        return self._model.size
+
     @cached_property
     def definition(self) -> dict[str, Any] | None:
         """The keys of a problem file that holds all of it, data included. A formula has none."""
-        return json.loads(self._stored) if self._stored else None
-
-    @cached_property
-    def variables(self) -> tuple[Variable, ...]:
-        """All of them in order of declaration, vectors spread out and the fixed ones included."""
-        if self._model:
-            return self._model.variables
-        return tuple(Variable(f"x{i}", "range", r, self.bits) for i, r in enumerate(self.domain))
-
-    @cached_property
-    def coordinates(self) -> tuple[Variable, ...]:
-        """The variable of each register."""
-        return tuple(variable for variable in self.variables if variable.kind != "fixed")
+        return self._source.keys if self._source else None
 
     @property
+    def variables(self) -> tuple[Variable, ...]:
+        """All of them in order of declaration, vectors spread out and the fixed ones included."""
+        return self._model.space.variables
+
+    @property
+    def coordinates(self) -> tuple[Variable, ...]:
+        """The variable of each register."""
+        return self._model.space.coordinates
+
+    @cached_property
     def names(self) -> tuple[str, ...]:
         """The name of each register's variable."""
         return tuple(variable.name for variable in self.coordinates)
 
     @property
+    def has_names(self) -> bool:
+        """Whether its variables are called anything but x0, x1, …"""
+        return any(
+            each.name != f"x{i}" or each.kind == "fixed" for i, each in enumerate(self.variables)
+        )
+
+    @property
     def constraints(self) -> tuple[Constraint, ...]:
-        return self._model.constraints if self._model else ()
+        return self._model.expressions.constraints
 
     @property
     def sign(self) -> int:
         """−1 if the objective is to be maximised, and else 1."""
-        return -1 if self.definition and self.definition["maximize"] else 1
+        return self._model.sign
+
+    @property
+    def goal(self) -> Goal:
+        return self._model.goal
 
     @property
     def optimum(self) -> tuple[float, ...] | None:
         """A file's optimum; or a test function's, if the box holds it and lies within its own."""
-        if self._model or self.name is None:
-            return self._model.optimum if self._model else None
-        _, (least, most), optimum = FUNCTIONS[self.name]
-        known = all(least <= low <= optimum <= high <= most for low, high in self.domain)
-        return (float(optimum),) * self.dim if known else None
+        return self.goal.optimum
 
-    @cached_property
+    @property
+    def precision_bits(self) -> int:
+        """Those that the default tolerance follows."""
+        return self._model.precision_bits
+
+    @property
     def valid_axes(self) -> tuple[Axis, ...]:
         """The positions of each variable's valid codes, on the whole grid."""
-        return tuple(variable.axis for variable in self.coordinates)
+        return self._model.space.valid_axes
 
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
@@ -209,19 +209,10 @@ class Problem:
             return self.window.axes(self.whole.axes)
         return tuple(evolve(axis, last=(1 << axis.bits) - 1) for axis in self.valid_axes)
 
-    def encode(self, expression: sympy.Expr) -> sympy.Expr:
-        """An expression in the variables' values, rewritten in their positions."""
-        changes = {
-            coordinate(i): variable.formula(coordinate(i))
-            for i, variable in enumerate(self.coordinates)
-            if variable.kind in ("log", "values")
-        }
-        return substitute(expression, changes) if changes else expression
-
     @cached_property
     def encoded(self) -> sympy.Expr:
         """f in the positions."""
-        return self.whole.encoded if self.window else self.sign * self.encode(self.expression)
+        return self.whole.encoded if self.window else self.sign * self._model.expressions.encoded
 
     @cached_property
     def validity(self) -> tuple[Constraint, ...]:
@@ -237,8 +228,7 @@ class Problem:
         """What a marked point must meet, in the positions: valid codes, and the constraints."""
         if self.window:
             return self.whole.requirements
-        encoded = (Constraint(text, self.encode(truth)) for text, truth in self.constraints)
-        return (*self.validity, *encoded)
+        return (*self.validity, *self._model.expressions.encoded_constraints)
 
     @property
     def is_whole(self) -> bool:
@@ -284,12 +274,12 @@ class Problem:
 
     def evaluate(self, *columns: ArrayLike) -> Floats:
         """The objective from one array for each coordinate. The arrays broadcast."""
-        if self._model and len(columns) == len(self.variables):
+        if len(columns) == len(self.variables):
             pairs = zip(columns, self.variables, strict=True)
             columns = tuple(column for column, variable in pairs if variable.kind != "fixed")
         if len(columns) != self.dim:
             raise InputError(f"f takes {self.dim} coordinates, not {len(columns)}.")
-        return _everywhere(self.expression, [np.asarray(c, dtype=np.float64) for c in columns])
+        return self._model.objective_at([np.asarray(each, dtype=np.float64) for each in columns])
 
     def on_grid(self, *indices: ArrayLike) -> Floats:
         """f from one array of register contents for each coordinate, feasible or not."""
@@ -320,8 +310,7 @@ class Problem:
 
     def describe(self, place: Mapping[int, int]) -> str:
         """Some coordinates of a grid point, as `x0 = …, x1 = …`."""
-        pairs = ((self.coordinates[i], float(self.axis(i, k))) for i, k in sorted(place.items()))
-        return ", ".join(f"{each.name} = {each.show(value)}" for each, value in pairs)
+        return self._model.space.describe(place, self.axes)
 
     def show_point(self, x: Iterable[float], named: bool = False) -> str:
         """The value of every variable, the fixed ones included."""
@@ -332,12 +321,8 @@ class Problem:
         """A value of the objective, with digits enough whatever constant it holds."""
         return show_value(value, self.whole.value_range)
 
-    def show(self, expression: sympy.Expr) -> str:
-        """An expression as text, in the variables' names."""
-        return self.rename(str(expression))
-
     def rename(self, text: str) -> str:
-        return re.sub(r"\bx(\d+)\b", lambda found: self.names[int(found[1])], text)
+        return self._model.space.rename(text)
 
     @cached_property
     def extremes(self) -> tuple[Lowest, Lowest]:
@@ -415,6 +400,9 @@ class Problem:
     def default_threshold(self) -> float:
         """A tenth of the way up f's range; under constraints, that of the feasible points seen."""
         low, high = self.feasible_range or self.value_range
+        if self.constraints and self.is_flat:
+            # All that is asked for is a feasible point.
+            return low + self.spread / 10
         return low + (high - low) / 10
 
     def separable_terms(self) -> list[Callable[[ArrayLike], Floats]] | None:
@@ -444,34 +432,44 @@ class Problem:
 
     def stored(self) -> dict[str, Any]:
         """What a record needs beyond a formula's settings, to hold the whole problem."""
-        if not self.definition:
+        if not self._source:
             return {}
-        return {"names": self.names, "widths": self.whole.widths, "problem": self.definition}
+        family = {"size": self.size, "instance": self._model.instance}
+        return {
+            **{key: value for key, value in family.items() if value is not None},
+            "names": self.names,
+            "widths": self.whole.widths,
+            "problem": self.definition,
+        }
+
+    def resized(self, dim: int) -> Problem:
+        """The same formula, with another number of coordinates."""
+        if self._source:
+            raise InputError(f"{self.label} has one dimension here, which cannot vary.")
+        return Problem.create(self.label, dim, self.bits, self.domain[0])
 
     def __reduce__(self) -> tuple[Any, ...]:
         """It travels as text, because SymPy would rewrite the expression on the way."""
         if self.window:
             return partial(evolve, window=self.window), (self.whole,)
-        if self._stored:
-            return defined_problem, (self._stored,)
-        return shared_problem, (self.label, self.dim, self.bits, self.domain)
+        return _shared, (self.name, self.formula, self.bits, self.domain, self._source)
 
 
-def is_problem_file(function: str) -> bool:
-    return function.strip().lower().endswith((".toml", ".json"))
+# It is a field, as it was released, but is written out only when it is first read.
+Problem.expression = property(lambda problem: problem._model.expressions.objective)
 
 
-@lru_cache(maxsize=16)
-def defined_problem(stored: str) -> Problem:
-    """The problem of a checked definition, given as JSON."""
-    definition = json.loads(stored)
-    model = build_model(definition)
-    free = [variable for variable in model.variables if variable.kind != "fixed"]
-    bits, box = max(each.axis.bits for each in free), tuple(each.ends for each in free)
-    problem = Problem(
-        definition["name"], definition["objective"], bits, box, model.objective, None, stored, model
-    )
-    return problem._defined_under(model.conditions)
+def _problem_of(definition: Definition) -> Problem:
+    model = model_of(definition)
+    box = tuple(variable.ends for variable in model.space.coordinates)
+    source = None if definition.is_formula else definition
+    return _shared(model.name, model.formula, model.bits, box, source)
+
+
+@lru_cache(maxsize=32)
+def _shared(name: str | None, formula: str, bits: int, box: Domain, source: Any) -> Problem:
+    """A problem that is made or sent again keeps what has been worked out about it."""
+    return Problem(name, formula, bits, box, source=source)
 
 
 def _everywhere(expression: sympy.Expr, columns: list[Floats]) -> Floats:
@@ -480,11 +478,6 @@ def _everywhere(expression: sympy.Expr, columns: list[Floats]) -> Floats:
     if len(tape.coordinates) == len(columns):
         return values
     return values + np.zeros(np.broadcast_shapes(*{column.shape for column in columns}))
-
-
-@lru_cache(maxsize=64)
-def shared_problem(function: str, dim: int, bits: int, domain: Domain) -> Problem:
-    return Problem.create(function, dim, bits, domain)
 
 
 def _evaluate_term(term: sympy.Expr, x: ArrayLike) -> Floats:

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 import sympy
 
+from quads_circuits.problem.language.symbolic import coordinates_in
+from quads_circuits.problem.language.tape import tape_of
 from quads_circuits.problem.problem import Problem
-from quads_circuits.problem.symbolic import coordinates_in
-from quads_circuits.problem.tape import tape_of
 
 _MOST_NAMED = 3
 
@@ -22,7 +22,8 @@ def describe_ranges(problem: Problem, coordinates: Iterable[int] | None = None) 
     clauses = [variable.describe_grid() for variable in ranges[:_MOST_NAMED]]
     if len(ranges) > _MOST_NAMED:
         clauses.append("and so on")
-    return f"Only grid points count, and a range's upper end is not one: {'; '.join(clauses)}."
+    ends = "" if all(each.endpoint for each in ranges) else ", and a range's upper end is not one"
+    return f"Only grid points count{ends}: {'; '.join(clauses)}."
 
 
 def why_infeasible(problem: Problem) -> str:
@@ -46,8 +47,8 @@ def why_infeasible(problem: Problem) -> str:
 def _unmet_condition(problem: Problem) -> tuple[str, list[int]] | None:
     """The first condition, as it was typed, that no sampled point meets, and its coordinates."""
     parts: dict[str, list[sympy.Expr]] = defaultdict(list)
-    for text, truth in problem.constraints:
-        parts[text].append(problem.encode(truth))
+    for text, truth in problem.requirements[len(problem.validity) :]:
+        parts[text].append(truth)
     positions = problem.positions(*problem.sampled_points)
     for text, truths in parts.items():
         met = np.ones(len(positions[0]), bool)

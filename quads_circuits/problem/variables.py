@@ -12,8 +12,8 @@ from sympy import Expr
 from quads_circuits.arrays import Floats
 from quads_circuits.errors import InputError
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.jumps import Listed
-from quads_circuits.problem.symbolic import exact
+from quads_circuits.problem.language.jumps import Listed
+from quads_circuits.problem.language.symbolic import exact
 from quads_circuits.wording import show_place
 
 
@@ -30,6 +30,8 @@ class Variable:
     """The two ends, the listed values, or the one fixed value."""
     bits: int = 0
     """Those of a range."""
+    endpoint: bool = False
+    """Whether a range's upper end is on the grid."""
 
     @property
     def is_discrete(self) -> bool:
@@ -47,7 +49,8 @@ class Variable:
         low, high = map(exact, (0, 1) if self.kind == "log" else self.numbers)
         if self.kind == "integer":
             return Axis(low, Fraction(1), 0, int(high - low))
-        return Axis(low, (high - low) / (1 << self.bits), 0, (1 << self.bits) - 1)
+        last = (1 << self.bits) - 1
+        return Axis(low, (high - low) / (last if self.endpoint else last + 1), 0, last)
 
     def value(self, position: Any) -> Floats:
         if self.kind == "values":

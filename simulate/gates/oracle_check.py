@@ -12,8 +12,8 @@ from quads_circuits.circuits import Circuits
 from quads_circuits.gates.gate_list import GateList
 from quads_circuits.gates.lowering import locate
 from quads_circuits.planning.operations.base import Integers
-from quads_circuits.problem.extrema import grid_chunks
-from quads_circuits.problem.tape import tape_of
+from quads_circuits.problem.analysis.extrema import grid_chunks
+from quads_circuits.problem.language.tape import tape_of
 from simulate.gates.bitsliced import Words, pack, run_words, unpack
 from simulate.gates.findings import Verification
 from simulate.gates.probes import probe_points

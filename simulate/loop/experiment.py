@@ -77,11 +77,8 @@ class Experiment:
         sampler = _resolved(sampler, objective)
         compiled = state == "circuit" or sampler == "cirq" or preset == "tuned"
         compiled &= method in QUANTUM_METHODS
-        if compiled and objective.problem is None:
-            raise InputError(
-                "A Python function has no circuit. Write it as a formula, or keep the ideal state "
-                "and a preset other than tuned."
-            )
+        if compiled:
+            objective = objective.compilable()
         options = (circuit or CircuitOptions()) if compiled else None
         experiment = cls(objective, method, int(seed), preset, constants, sampler, options)
         return experiment._with_warnings()
@@ -149,7 +146,7 @@ class Experiment:
 def _for_goal(objective: Objective, method: str) -> dict[str, Any]:
     """Unless success is a matter of place, a run goes on until it resolves single grid points."""
     by_place = objective.optimum is not None and objective.optimal_value is None
-    if by_place or not (objective.is_defined or objective.has_goal):
+    if by_place or (objective.grid.goal.by_place and not objective.has_goal):
         return {}
     finest = min(0.25 / objective.sizes.max(), Parameters.min_step_size)
     longer = {} if method in ("ipop", "de") else {"max_generations": _GENERATIONS_BY_VALUE}

@@ -7,9 +7,9 @@ from sympy import Expr
 
 from quads_circuits.arrays import Floats
 from quads_circuits.problem import Problem
-from quads_circuits.problem.extrema import random_points
-from quads_circuits.problem.jumps import Negative, NonPositive
-from quads_circuits.problem.tape import tape_of
+from quads_circuits.problem.analysis.extrema import random_points
+from quads_circuits.problem.language.jumps import Negative, NonPositive
+from quads_circuits.problem.language.tape import tape_of
 
 _SAMPLES = 4096
 

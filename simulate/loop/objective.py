@@ -1,23 +1,23 @@
-"""What an optimiser minimises: a formula or a Python function, seen from the unit cube."""
+"""What an optimiser minimises: a problem and its goal, seen from the unit cube."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
-import sympy
 from numpy.typing import ArrayLike
 
 from quads_circuits.arrays import Bools, Floats, Ints
-from quads_circuits.errors import InputError
+from quads_circuits.errors import InputError, within
 from quads_circuits.problem import Problem
-from quads_circuits.problem.definition import within
-from quads_circuits.problem.domain import Domain, DomainLike, read_domain
-from quads_circuits.problem.problem import ProblemLike, shared_problem
+from quads_circuits.problem.problem import ProblemLike
+from quads_circuits.problem.readers.dispatch import is_python_function
+from quads_circuits.problem.readers.domain import Domain, DomainLike, read_domain
 from quads_circuits.wording import show_value
+from simulate.loop.best_known import best_known
 from simulate.loop.tolerance import default_tolerance, rounding_of
 
 FunctionLike: TypeAlias = Problem | ProblemLike | Callable[[Floats], ArrayLike]
@@ -27,12 +27,13 @@ _SAMPLES = 1024
 
 @dataclass(frozen=True)
 class Objective:
-    """A function on a grid. A formula is held as text, so that it travels to workers unchanged.
+    """A problem's f, or a Python function of many points on a problem's grid.
 
     Its values are those to be minimised, and ∞ at points that are invalid or infeasible.
     """
 
-    function: str | Problem | Callable[[Floats], ArrayLike]
+    #: The problem's label, or else the Python function.
+    function: str | Callable[[Floats], ArrayLike]
     bits: int
     domain: Domain
     optimum: tuple[float, ...] | None
@@ -40,6 +41,15 @@ class Objective:
     optimal_value: float | None = None
     #: That tolerance, if it was given with the value or in the problem's file.
     stated_tolerance: float | None = None
+    #: The problem whose variables these are. By default it is that of the fields above.
+    grid: Problem = field(default=None, repr=False)  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.grid is None:
+            formula = "0" if callable(self.function) else self.function
+            object.__setattr__(
+                self, "grid", Problem.create(formula, self.dim, self.bits, self.domain)
+            )
 
     @classmethod
     def create(
@@ -57,30 +67,34 @@ class Objective:
         if isinstance(function, Problem):
             if any(given is not None for given in (dim, bits, domain)):
                 raise InputError("A Problem has its own dim, bits and domain. Leave them out.")
-            return cls._of(None, function, *goal)
+            return cls._of(function.label, function, *goal)
         bits = 8 if bits is None else bits
-        if not callable(function) or isinstance(function, sympy.Expr):
-            return cls._of(None, Problem.create(function, dim, bits, domain), *goal)
-        if domain is None or (dim is None and len(read_domain(domain)) == 1):
-            raise InputError("A Python function needs a grid, as in dim=2, domain=(-1, 1).")
-        grid = Problem.create("0", len(read_domain(domain)) if dim is None else dim, bits, domain)
-        if grid.definition:
-            raise InputError("A Python function cannot have a fixed coordinate. Fix it inside.")
-        return cls._of(function, grid, *goal)
+        if is_python_function(function):
+            return cls._of(function, _grid_for_function(dim, bits, domain), *goal)
+        problem = Problem.create(function, dim, bits, domain)
+        return cls._of(problem.label, problem, *goal)
 
     @classmethod
     def _of(
         cls, function: Any, grid: Problem, optimum: Any, value: Any, tolerance: Any
     ) -> "Objective":
-        stored = grid.definition or {}
         if optimum is None and value is None:
-            optimum, value = grid.optimum, stored.get("optimal_value")
+            optimum, value = grid.optimum, best_known(grid)
         value, tolerance = _checked_value(value, tolerance)
         if value is not None and tolerance is None:
-            tolerance = stored.get("optimal_tolerance")
+            tolerance = grid.goal.tolerance
         known = None if optimum is None else _checked_optimum(optimum, grid)
-        function = function or (grid if grid.definition else grid.label)
-        return cls(function, grid.bits, grid.domain, known, value, tolerance)
+        return cls(function, grid.bits, grid.domain, known, value, tolerance, grid)
+
+    def compilable(self) -> "Objective":
+        """Itself, or with its Python function traced into a problem."""
+        if not callable(function := self.function):
+            return self
+        self(np.full((2, self.dim), 0.5))  # It must take many points, whatever its trace takes.
+        at_one_point = wraps(function)(lambda x: function(x[None]))
+        with within("A circuit needs a function that can be traced"):
+            problem = Problem.create(at_one_point, self.dim, self.bits, self.domain)
+        return replace(self, function=problem.label, grid=problem)
 
     @property
     def dim(self) -> int:
@@ -89,7 +103,7 @@ class Objective:
     @property
     def widths(self) -> tuple[int, ...]:
         """The bits of each coordinate."""
-        return problem.widths if (problem := self.problem) else (self.bits,) * self.dim
+        return self.grid.widths
 
     @cached_property
     def sizes(self) -> Ints:
@@ -115,21 +129,14 @@ class Objective:
     @property
     def label(self) -> str:
         """The name or formula, or the Python function's name."""
-        if problem := self.problem:
-            return problem.label
+        if isinstance(self.function, str):
+            return self.function
         return getattr(self.function, "__name__", type(self.function).__name__)
 
     @property
     def problem(self) -> Problem | None:
-        """The compilable problem; a Python function has none."""
-        if isinstance(self.function, str):
-            return shared_problem(self.function, self.dim, self.bits, self.domain)
-        return self.function if isinstance(self.function, Problem) else None
-
-    @property
-    def is_defined(self) -> bool:
-        """Whether it comes from a problem file, or from what stands for one."""
-        return isinstance(self.function, Problem)
+        """The compilable problem; a Python function has none until it is traced."""
+        return None if callable(self.function) else self.grid
 
     @property
     def sign(self) -> int:
@@ -193,10 +200,7 @@ class Objective:
 
     def to_domain(self, points: Floats) -> Floats:
         """The x of points in the unit cube, fixed variables included."""
-        positions = self.positions(points)
-        if not self.is_defined:
-            return positions
-        columns = iter(np.moveaxis(positions, -1, 0))
+        columns = iter(np.moveaxis(self.positions(points), -1, 0))
         values = [
             variable.numbers[0] if variable.kind == "fixed" else variable.value(next(columns))
             for variable in self.grid.variables
@@ -206,20 +210,28 @@ class Objective:
     def to_cube(self, x: ArrayLike) -> Floats:
         """The place in the unit cube of points x."""
         low, length = self._box
-        if self.is_defined:
-            pairs = zip(self.grid.variables, np.moveaxis(np.asarray(x), -1, 0), strict=True)
-            free = [np.vectorize(v.position)(column) for v, column in pairs if v.kind != "fixed"]
-            x = np.stack(free, axis=-1)
-        return (np.asarray(x) - low) / length
+        pairs = zip(self.grid.variables, np.moveaxis(np.asarray(x), -1, 0), strict=True)
+        free = [np.vectorize(v.position)(column) for v, column in pairs if v.kind != "fixed"]
+        return (np.stack(free, axis=-1) - low) / length
 
     def snapped(self, points: Floats) -> Floats:
         """Each valid code of a discrete coordinate takes an equal share of the unit interval.
 
         An equality can be met only on the grid, so with one, every coordinate keeps to it.
         """
-        gridded = self.discrete | any("==" in text for text, _ in self.grid.constraints)
+        if not self._gridded.any():
+            return np.minimum(points, self._tops)
         codes = np.minimum(np.floor(points * self.counts), self.counts - 1)
-        return np.where(gridded, codes / self.sizes, points)
+        return np.where(self._gridded, codes / self.sizes, np.minimum(points, self._tops))
+
+    @cached_property
+    def _gridded(self) -> Bools:
+        return self.discrete | any("==" in text for text, _ in self.grid.constraints)
+
+    @cached_property
+    def _tops(self) -> Floats:
+        """A range that includes its upper end reaches it at its last grid point."""
+        return np.where([v.endpoint for v in self.grid.coordinates], 1 - 1 / self.sizes, np.inf)
 
     def __call__(self, points: Floats) -> Floats:
         """f at points of the unit cube, one a row."""
@@ -243,21 +255,14 @@ class Objective:
         return self(points.reshape(-1, self.dim)).reshape(points.shape[:-1])
 
     @cached_property
-    def grid(self) -> Problem:
-        """The problem or, for a Python function, one with its grid."""
-        return self.problem or shared_problem("0", self.dim, self.bits, self.domain)
-
-    @cached_property
     def _optimum_in_cube(self) -> Floats:
         return self.to_cube(self.optimum or ())
 
     @cached_property
     def _box(self) -> tuple[Floats, Floats]:
-        if self.is_defined:
-            ends = [(axis.offset, axis.step * axis.size) for axis in self.grid.axes]
-            return tuple(np.array(ends, dtype=float).T)
-        low, high = np.transpose(self.domain)
-        return low, high - low
+        ends = [(axis.offset, axis.step * axis.size) for axis in self.grid.axes]
+        low, length = np.array(ends, dtype=float).T
+        return low, length
 
     @property
     def lengths(self) -> Floats:
@@ -284,6 +289,15 @@ class Objective:
             f"{self.label} is {'NaN' if np.isnan(values[place]) else 'infinite'} at x = [{x}]. "
             "Narrow the domain, or give it a finite value there."
         )
+
+
+def _grid_for_function(dim: int | None, bits: int, domain: DomainLike | None) -> Problem:
+    ranges = () if domain is None else read_domain(domain)
+    if not ranges or (dim is None and len(ranges) == 1):
+        raise InputError("A Python function needs a grid, as in dim=2, domain=(-1, 1).")
+    if any(low == high for low, high in ranges):
+        raise InputError("A Python function cannot have a fixed coordinate. Fix it inside.")
+    return Problem.create("0", len(ranges) if dim is None else dim, bits, ranges)
 
 
 def _checked_value(value: Any, tolerance: Any) -> tuple[float | None, float | None]:

@@ -10,8 +10,8 @@ import numpy as np
 
 from quads_circuits.arrays import Floats
 from quads_circuits.problem import Problem
-from quads_circuits.problem.extrema import independent_parts
-from quads_circuits.problem.jumps import SNAP
+from quads_circuits.problem.analysis.extrema import independent_parts
+from quads_circuits.problem.language.jumps import SNAP
 
 SHARE = 0.01
 # The quantile of f that shows the scale of its floor.

@@ -93,7 +93,7 @@ def _begin(experiment: Experiment, start: Floats, log: _Log) -> Quads | Gas:
     values = objective.on_grid(*corners.T)
     log.best_point, log.best_value = corners[values.argmin()] / objective.sizes, float(values.min())
     threshold = value if value >= log.best_value else math.nextafter(log.best_value, math.inf)
-    if objective.is_defined:
+    if not objective.grid.goal.by_place:
         # A discrete start may be the optimum itself, and an infeasible one bounds nothing.
         threshold = math.nextafter(threshold if value < math.inf else log.best_value, math.inf)
     if experiment.method == "gas":
@@ -185,8 +185,6 @@ def _play_restarting(
 
 def _ranking(objective: Objective) -> Callable[[Floats], Floats]:
     """What a classical method minimises. It moves freely, and ranks infeasible points last."""
-    if not objective.is_defined:
-        return objective
 
     def ranks(points: Floats) -> Floats:
         points = objective.snapped(points)
@@ -197,7 +195,9 @@ def _ranking(objective: Objective) -> Callable[[Floats], Floats]:
 
 def _evaluated(objective: Objective, points: Floats, ranks: Floats) -> Generation:
     points = objective.snapped(points)
-    return Generation(points, objective(points) if objective.is_defined else ranks, len(points))
+    return Generation(
+        points, objective(points) if objective.grid.requirements else ranks, len(points)
+    )
 
 
 def _play_population(

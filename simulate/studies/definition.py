@@ -1,16 +1,15 @@
 """A study file, read and expanded into one experiment for each cell of its table."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from quads_circuits.errors import InputError, as_table, as_text, check_count
+from quads_circuits.errors import InputError, as_table, as_text, check_count, within
 from quads_circuits.files import read_toml
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
-from quads_circuits.problem.definition import within
-from quads_circuits.problem.problem import is_problem_file
+from quads_circuits.problem.readers.dispatch import is_problem_file
 from simulate.loop.experiment import MAX_TRIALS, METHODS, Experiment
 from simulate.loop.objective import Objective
 
@@ -30,8 +29,9 @@ _DEFAULTS: dict[str, Any] = {
     "circuit": {},
 }
 _GOAL_KEYS = ("optimum", "optimal_value", "optimal_tolerance")
-_FUNCTION_KEYS = ("formula", "name", "file", "domain", *_GOAL_KEYS)
-_Loader: TypeAlias = Callable[[str, int], Problem]
+_FUNCTION_KEYS = ("formula", "name", "file", "domain", "instance", *_GOAL_KEYS)
+_Loader: TypeAlias = Callable[[str, int | None, int, int], Problem]
+"""From a file's path, and its size, bits and instance."""
 _MOST_CELLS = 10_000
 _MOST_TRIALS = 10_000_000
 
@@ -63,19 +63,23 @@ class Cell:
         }
 
 
-def read_study(path: str | Path, stored: Mapping[str, Any] | None = None) -> list[Cell]:
+def read_study(path: str | Path, stored: Sequence[Mapping[str, Any]] = ()) -> list[Cell]:
     """The cells of a study file, in the order in which they run.
 
-    A problem whose files have gone is taken from `stored`, by the path that the study gives.
+    A problem whose files have gone is taken from the `stored` cells, by the path that the study
+    gives.
     """
     given = read_toml(path)
 
-    def load(file: str, bits: int) -> Problem:
+    def load(file: str, size: int | None, bits: int, instance: int) -> Problem:
         try:
-            return Problem.create(Path(path).parent / Path(file).expanduser(), bits=bits)
+            place = Path(path).parent / Path(file).expanduser()
+            return Problem.create(place, size, bits, instance=instance)
         except InputError as error:
-            if file in (stored or {}) and _is_missing_file(error):
-                return Problem.create((stored or {})[file])
+            for cell in stored if _is_missing_file(error) else ():
+                is_same = size in (None, cell.get("size")) and cell.get("instance", 0) == instance
+                if is_same and cell.get("file") == file and "problem" in cell:
+                    return Problem.create(cell["problem"])
             raise
 
     with within(str(path)):
@@ -116,7 +120,7 @@ def _cells(given: dict[str, Any], load: _Loader) -> list[Cell]:
 def _functions(
     entry: Any, study: dict[str, Any], load: _Loader
 ) -> Iterator[tuple[str, Objective, str | None]]:
-    """A formula in each of the study's dimensions, or a problem file in its own."""
+    """A formula or a family in each of the study's dimensions, and any other problem in its own."""
     table = as_table(
         "a function", {"formula": entry} if isinstance(entry, str) else entry, _FUNCTION_KEYS
     )
@@ -125,11 +129,18 @@ def _functions(
     file = formula if is_problem_file(formula) else None
     if file and "domain" in table:
         raise InputError(f"{file} has its own ranges. Leave out the domain.")
-    for dim in [None] if file else study["dims"]:
-        if file:
-            objective = Objective.create(load(file, study["bits"]), **goal)
-        else:
-            objective = Objective.create(formula, dim, study["bits"], table.get("domain"), **goal)
+    bits, instance = study["bits"], table.get("instance", 0)
+    if file:
+        problems = [own := load(file, None, bits, instance)]
+        if own.size is not None:
+            problems = [load(file, dim, bits, instance) for dim in study["dims"]]
+    else:
+        domain = table.get("domain")
+        problems = [
+            Problem.create(formula, d, bits, domain, instance=instance) for d in study["dims"]
+        ]
+    for problem in problems:
+        objective = Objective.create(problem, **goal)
         yield as_text("A function's name", table.get("name", objective.label)), objective, file
 
 

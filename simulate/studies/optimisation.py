@@ -5,7 +5,7 @@ from typing import Any
 
 from quads_circuits.errors import check_count, warn
 from quads_circuits.planning.options import CircuitOptions
-from quads_circuits.problem.domain import DomainLike
+from quads_circuits.problem.readers.domain import DomainLike
 from simulate.loop.experiment import MAX_TRIALS, Experiment
 from simulate.loop.objective import FunctionLike, Objective
 from simulate.loop.results import Result

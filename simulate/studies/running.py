@@ -11,7 +11,7 @@ from quads_circuits.errors import check_choice, warn
 from simulate.loop.diagnosis import why_no_success
 from simulate.studies.definition import Cell, read_study
 from simulate.studies.resuming import resumed
-from simulate.studies.store import SLOPES, SUMMARY, TRIALS, Store, stored_cells, stored_problems
+from simulate.studies.store import SLOPES, SUMMARY, TRIALS, Store, stored_cells
 from simulate.studies.workers import Workers
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def run_study(
     if figures is not None:
         check_choice("format", figures, ("png", "svg", "pdf"))
     stored = stored_cells(folder)
-    cells = resumed(read_study(file, stored_problems(stored)), stored)
+    cells = resumed(read_study(file, stored), stored)
     store = Store(folder, cells)
     tasks, total = list(store.missing()), sum(cell.trials for cell in cells)
     if tasks and store.version != store.first_version:

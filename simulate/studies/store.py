@@ -141,11 +141,6 @@ def stored_cells(folder: str | Path) -> list[Record]:
         return []
 
 
-def stored_problems(cells: list[Record]) -> dict[str, Record]:
-    """The problems among those settings, by the paths that the study's file gave."""
-    return {str(cell["file"]): cell["problem"] for cell in cells if {"file", "problem"} <= {*cell}}
-
-
 def _has_content(path: Path) -> bool:
     return path.is_file() and path.stat().st_size > 0
 

@@ -7,8 +7,8 @@ import pytest
 
 from quads_circuits import FUNCTIONS, InputError, Problem, compile_circuits
 from quads_circuits.examples import example_problems
-from quads_circuits.problem.data import read_data
-from quads_circuits.problem.matrices import read_matrix
+from quads_circuits.problem.readers.tables.data import read_data
+from quads_circuits.problem.readers.tables.matrices import read_matrix
 from tests.fuzz.generators import damaged, formula, pick, seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore::quads_circuits.QuadsWarning")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from quads_circuits import QuadsWarning
+from quads_circuits.problem.families import FAMILIES
 from simulate import optimize
 from simulate.loop.optimisers.adaptation import AdaptiveGaussian
 from simulate.loop.optimisers.parameters import Parameters
@@ -33,7 +34,9 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_examples_are_listed_and_copied_but_overwrite_nothing(quads, quads_json):
-    assert list(quads_json("examples")["examples"]) == ["misra1a", "pressure_vessel", "qubo"]
+    assert list(quads_json("examples")["examples"]) == sorted(
+        ["maxcut", "misra1a", "pressure_vessel", "qubo", *FAMILIES]
+    )
     assert [quads("examples", "qubo").exit_code for _ in range(2)] == [0, 2]
     best = quads_json("optimize", "qubo.toml", "--trials", 5)["best"]
     assert best == {"x": [1, 0, 1], "value": -6}

@@ -24,9 +24,9 @@ from quads_circuits.planning.oracle.polynomials import polynomial_bounds
 from quads_circuits.planning.oracle.resolution import LEAST_MAGNITUDE, Resolution, Resolver
 from quads_circuits.planning.oracle.sensitivity import Profile, bounds_on, profile
 from quads_circuits.planning.oracle.shapes import T, defined_everywhere
+from quads_circuits.problem.analysis.extrema import box_bounds
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.extrema import box_bounds
-from quads_circuits.problem.jumps import SNAP, Floor, Jump
+from quads_circuits.problem.language.jumps import SNAP, Floor, Jump
 
 SNAP_SHARE = 0.4
 # Of a step's gap, what its argument may be off by. A floor rounds once more, and both must stay

@@ -11,9 +11,9 @@ from sympy import Expr
 from quads_circuits.arrays import Floats
 from quads_circuits.planning.oracle.sensitivity import profile, scale_of
 from quads_circuits.planning.oracle.shapes import T
-from quads_circuits.problem.intervals import Enclosure
-from quads_circuits.problem.symbolic import apply, exact, substitute
-from quads_circuits.problem.tape import tape_of
+from quads_circuits.problem.language.intervals import Enclosure
+from quads_circuits.problem.language.symbolic import apply, exact, substitute
+from quads_circuits.problem.language.tape import tape_of
 
 Range: TypeAlias = tuple[float, float]
 EVERYWHERE: Range = (-math.inf, math.inf)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from attrs import evolve
 from sympy import Expr
 
-from quads_circuits.errors import InputError
+from quads_circuits.errors import InputError, within
 from quads_circuits.planning.operations.arithmetic import Below, WeightedSum
 from quads_circuits.planning.operations.base import mask
 from quads_circuits.planning.operations.routine import Field, Program, Routine
@@ -38,10 +38,9 @@ from quads_circuits.planning.oracle.sums import Form, emit_sum, linear_form, pro
 from quads_circuits.planning.oracle.tabulation import MOST_ENTRIES
 from quads_circuits.planning.oracle.values import Format, Unreachable, Value
 from quads_circuits.planning.schedule import Pebbling
+from quads_circuits.problem.analysis.lattice import Lattice, common_step
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.definition import within
-from quads_circuits.problem.jumps import Floor, Jump, Listed, NonPositive
-from quads_circuits.problem.lattice import Lattice, common_step
+from quads_circuits.problem.language.jumps import Floor, Jump, Listed, NonPositive
 
 _LEAST_STREAMED = 4
 _RANGE_MARGIN = 2.0**-36

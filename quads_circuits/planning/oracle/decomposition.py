@@ -22,8 +22,21 @@ from quads_circuits.planning.oracle.polynomials import Polynomial, polynomial_of
 from quads_circuits.planning.oracle.separation import separated
 from quads_circuits.planning.oracle.shapes import T, coefficients, degree
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.jumps import Jump, Negative, NonPositive, Where, negated
-from quads_circuits.problem.symbolic import apply, coordinates_in, exact, substitute, without_floats
+from quads_circuits.problem.language.jumps import (
+    Jump,
+    Listed,
+    Negative,
+    NonPositive,
+    Where,
+    negated,
+)
+from quads_circuits.problem.language.symbolic import (
+    apply,
+    coordinates_in,
+    exact,
+    substitute,
+    without_floats,
+)
 
 
 @lru_cache(maxsize=64)
@@ -189,6 +202,9 @@ class _Decomposer:
         function, arguments = expression.func, expression.args
         if isinstance(expression, Jump | Where):
             return T, expression
+        if isinstance(expression, Listed):
+            place, core = self._split(arguments[0])
+            return Listed(place, *arguments[1:]), core
         if expression.is_Pow:
             (base, first), (exponent, second) = map(self._split, arguments)
             if base.is_number or exponent.is_number or first == second:

@@ -21,9 +21,9 @@ from quads_circuits.planning.operations.tables import Table
 from quads_circuits.planning.oracle.polynomials import Polynomial, polynomial_bounds
 from quads_circuits.planning.oracle.values import Unreachable, Value
 from quads_circuits.planning.schedule import Pebbling
+from quads_circuits.problem.analysis.lattice import common_step
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.intervals import ROUNDING
-from quads_circuits.problem.lattice import common_step
+from quads_circuits.problem.language.intervals import ROUNDING
 
 _MOST_GROUP_BITS = 7
 _ADDED_AT_ONCE = 4

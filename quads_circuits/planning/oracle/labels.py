@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr
 from sympy.printing.str import StrPrinter
 
-from quads_circuits.problem.jumps import Jump, Listed
+from quads_circuits.problem.language.jumps import Jump, Listed
 
 _FEW_TERMS, _MOST_TERMS, _MOST_LETTERS = 3, 10, 72
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -28,7 +28,7 @@ from quads_circuits.planning.oracle.tabulation import MOST_ENTRIES, tabulate, wi
 from quads_circuits.planning.oracle.values import Format, Unreachable, Value
 from quads_circuits.planning.schedule import Pebbling
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.intervals import ROUNDING
+from quads_circuits.problem.language.intervals import ROUNDING
 
 _MOST_DEGREE = 9
 _LEAST_BUDGET = 1e-280

@@ -18,11 +18,11 @@ from quads_circuits.planning.operations.routine import Routine
 from quads_circuits.planning.oracle.clipping import EVERYWHERE
 from quads_circuits.planning.oracle.labels import step_label
 from quads_circuits.problem import Problem
+from quads_circuits.problem.analysis.lattice import Lattice
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.jumps import Floor
-from quads_circuits.problem.lattice import Lattice
-from quads_circuits.problem.symbolic import exact
-from quads_circuits.problem.tape import tape_of
+from quads_circuits.problem.language.jumps import Floor
+from quads_circuits.problem.language.symbolic import exact
+from quads_circuits.problem.language.tape import tape_of
 from quads_circuits.wording import precisely
 
 

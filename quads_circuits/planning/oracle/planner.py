@@ -24,14 +24,12 @@ from quads_circuits.planning.oracle.saturation import SaturatedBudgets, Saturati
 from quads_circuits.planning.oracle.separation import separated
 from quads_circuits.planning.schedule import SCHEDULES
 from quads_circuits.problem import Problem
-from quads_circuits.problem.intervals import ROUNDING
+from quads_circuits.problem.language.intervals import ROUNDING
+from quads_circuits.problem.language.symbolic import apply, coordinate, substitute
 from quads_circuits.problem.problem import MOST_EXACT
-from quads_circuits.problem.symbolic import apply, coordinate, substitute
 
 MIN_REL_TOL = 2.0**-44
 MIN_TOL = 1e-250
-# A problem file's registers may be a bit wide, and its default tolerance is no coarser for that.
-_LEAST_FILE_BITS = 8
 # The default tolerance and leeway are so many bits finer than the grid, or than a window's cells.
 _EXTRA_BITS, _EXTRA_WINDOW_BITS = 4, 2
 
@@ -107,9 +105,7 @@ def _fits_exactly(problem: Problem) -> bool:
 
 
 def _grid_bits(problem: Problem) -> int:
-    if problem.window:
-        return max(problem.widths)
-    return max(problem.bits, _LEAST_FILE_BITS if problem.definition else 0)
+    return max(problem.widths) if problem.window else problem.precision_bits
 
 
 @lru_cache(maxsize=64)

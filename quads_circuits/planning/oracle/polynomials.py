@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr
 
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.symbolic import coordinates_in, exact, substitute
+from quads_circuits.problem.language.symbolic import coordinates_in, exact, substitute
 
 Polynomial: TypeAlias = dict[frozenset[int], Fraction]
 """The coefficient of each product of register contents, which are 0 or 1."""

@@ -8,7 +8,7 @@ from quads_circuits.planning.operations.routine import Program
 from quads_circuits.planning.oracle.shapes import coefficients
 from quads_circuits.planning.oracle.sums import emit_sum, linear_form, quadratic_form
 from quads_circuits.planning.oracle.values import Format, Value, step_within
-from quads_circuits.problem.symbolic import exact
+from quads_circuits.problem.language.symbolic import exact
 
 
 def quadratic(

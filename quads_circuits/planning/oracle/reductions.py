@@ -14,8 +14,8 @@ from quads_circuits.planning.oracle.shapes import Symmetry, on_positive_side, pe
 from quads_circuits.planning.oracle.sums import coarsest_rows, linear_form
 from quads_circuits.planning.oracle.values import Unreachable, Value, floor_log2
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.intervals import ROUNDING
-from quads_circuits.problem.symbolic import exact
+from quads_circuits.problem.language.intervals import ROUNDING
+from quads_circuits.problem.language.symbolic import exact
 
 _WRAP_SHARE = 0.25
 

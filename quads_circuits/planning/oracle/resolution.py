@@ -17,12 +17,12 @@ import numpy as np
 from quads_circuits.errors import InputError
 from quads_circuits.planning.oracle.graph import Graph, Step, bottom_up
 from quads_circuits.problem import Problem
-from quads_circuits.problem.extrema import box_bounds, grid_chunks
-from quads_circuits.problem.grain import coarsest_grain, grain
-from quads_circuits.problem.jumps import Floor
-from quads_circuits.problem.lattice import Lattices, common_step
-from quads_circuits.problem.symbolic import coordinates_in
-from quads_circuits.problem.tape import tape_of
+from quads_circuits.problem.analysis.extrema import box_bounds, grid_chunks
+from quads_circuits.problem.analysis.grain import coarsest_grain, grain
+from quads_circuits.problem.analysis.lattice import Lattices, common_step
+from quads_circuits.problem.language.jumps import Floor
+from quads_circuits.problem.language.symbolic import coordinates_in
+from quads_circuits.problem.language.tape import tape_of
 
 LEAST_MAGNITUDE = 1e-250
 

@@ -8,8 +8,8 @@ from quads_circuits.planning.operations.base import mask
 from quads_circuits.planning.operations.routine import Program
 from quads_circuits.planning.oracle.sums import coarsest_rows, linear_form
 from quads_circuits.planning.oracle.values import Value, floor_log2
+from quads_circuits.problem.analysis.lattice import Lattice
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.lattice import Lattice
 
 TRUTH = Axis(Fraction(0), Fraction(1), 0, 1)
 

@@ -17,8 +17,8 @@ from quads_circuits.arrays import Floats, Ints
 from quads_circuits.planning.operations.base import Integers, integers
 from quads_circuits.planning.oracle.sensitivity import doubt
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.intervals import ROUNDING, Enclosure
-from quads_circuits.problem.tape import tape_of
+from quads_circuits.problem.language.intervals import ROUNDING, Enclosure
+from quads_circuits.problem.language.tape import tape_of
 
 MOST_SEGMENTS = 1 << 13
 

@@ -10,12 +10,12 @@ from sympy import Expr
 from quads_circuits.arrays import Floats
 from quads_circuits.planning.operations.base import Integers
 from quads_circuits.planning.oracle.shapes import T
+from quads_circuits.problem.analysis.extrema import lowest
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.extrema import lowest
-from quads_circuits.problem.intervals import Enclosure
-from quads_circuits.problem.jumps import Jump
-from quads_circuits.problem.symbolic import substitute
-from quads_circuits.problem.tape import tape_of
+from quads_circuits.problem.language.intervals import Enclosure
+from quads_circuits.problem.language.jumps import Jump
+from quads_circuits.problem.language.symbolic import substitute
+from quads_circuits.problem.language.tape import tape_of
 
 MOST_ENUMERATED = 1 << 17
 

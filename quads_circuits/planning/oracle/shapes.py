@@ -8,8 +8,8 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr
 
-from quads_circuits.problem.jumps import NonPositive, Where, is_zero
-from quads_circuits.problem.symbolic import apply, coordinate, exact, substitute
+from quads_circuits.problem.language.jumps import NonPositive, Where, is_zero
+from quads_circuits.problem.language.symbolic import apply, coordinate, exact, substitute
 
 T = coordinate(0)
 """The argument of every piece."""

@@ -16,7 +16,7 @@ from quads_circuits.planning.oracle.pieces import PiecePlan
 from quads_circuits.planning.oracle.values import Format, Value, covering_axis, step_within
 from quads_circuits.planning.schedule import Pebbling
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.intervals import ROUNDING
+from quads_circuits.problem.language.intervals import ROUNDING
 
 _MOST_LISTED_BITS = 11
 _MOST_STAIRS = 2048

@@ -11,7 +11,7 @@ from quads_circuits.arrays import Bools, Ints
 from quads_circuits.planning.gaussian import GaussianPlan
 from quads_circuits.planning.oracle.plan import OraclePlan
 from quads_circuits.problem import Problem
-from quads_circuits.problem.extrema import MAX_ENUMERATED, grid_chunks, random_points
+from quads_circuits.problem.analysis.extrema import MAX_ENUMERATED, grid_chunks, random_points
 from quads_circuits.problem.reach import why_infeasible
 from quads_circuits.wording import percent
 
@@ -89,7 +89,7 @@ class Survey:
         elif self._misses_marked():
             yield (
                 "The Gaussian reaches none of the marked points, so the search finds nothing. "
-                "Move or widen it, or change --threshold."
+                "Move or widen it, use --uniform, or change --threshold."
             )
         elif self._misjudged > _MISJUDGED_SHARE and not self.reservation:
             yield self._of_misjudged()

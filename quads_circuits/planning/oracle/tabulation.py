@@ -19,7 +19,7 @@ from quads_circuits.planning.oracle.values import (
 )
 from quads_circuits.planning.schedule import Pebbling
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.intervals import ROUNDING
+from quads_circuits.problem.language.intervals import ROUNDING
 
 MOST_ENTRIES = 1 << 17
 

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from quads_circuits.arrays import Floats, Ints
+from quads_circuits.problem.analysis.extrema import grid_chunks
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.extrema import grid_chunks
 from simulate.loop.samplers import kernels
 
 _CHUNK_BITS = 18

@@ -14,7 +14,7 @@ from quads_circuits.circuits import Circuits, plan_circuits
 from quads_circuits.errors import InputError
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
-from quads_circuits.problem.extrema import box_bounds
+from quads_circuits.problem.analysis.extrema import box_bounds
 from quads_circuits.problem.gaussian import Gaussian
 from quads_circuits.problem.window import Window
 from simulate.loop.optimisers.parameters import Parameters

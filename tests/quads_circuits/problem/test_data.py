@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from quads_circuits import InputError, QuadsWarning, read_matrix
-from quads_circuits.problem.data import read_data
+from quads_circuits.problem.readers.tables.data import read_data
 
 pytestmark = pytest.mark.filterwarnings("error::quads_circuits.QuadsWarning")
 

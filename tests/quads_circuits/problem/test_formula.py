@@ -83,7 +83,7 @@ def test_default_dimension(formula, dim):
         ("x0 + i", 6, "only inside"),
         ("x + x1", 1, "needs a subscript"),
         ("x[0.5]", 3, "whole number"),
-        ("x[-1]", 1, "outside"),
+        ("x[-4]", 1, "outside"),
         ("sum(x[i+5])", 1, "no i"),
         ("x0 + 9**9**9", 6, "too large"),
         ("x0 * 1e999999999", 6, "too large"),
@@ -105,9 +105,9 @@ def test_errors_point_at_their_column(formula, column, cause):
 @pytest.mark.parametrize(
     ("formula", "dim", "cause"),
     [
-        ("x0+" * 7000 + "1", 1, "characters"),
+        ("x0+" * 4_000_000 + "1", 1, "characters"),
         ("(" * 60 + "x0" + ")" * 60, 1, "nested"),
-        ("sum(" + "x+" * 300 + "1)", 512, "operations"),
+        ("sum(x0 for k in range(10**12))", 1, "operations"),
         ("(((2*x0)**1000)**1000)**1000", 1, "not a finite"),
     ],
     ids=["length", "nesting", "size", "coefficient"],

@@ -5,9 +5,9 @@ import pytest
 import sympy
 
 from quads_circuits.problem import Problem
-from quads_circuits.problem.intervals import Enclosure
-from quads_circuits.problem.symbolic import coordinate
-from quads_circuits.problem.tape import Tape
+from quads_circuits.problem.language.intervals import Enclosure
+from quads_circuits.problem.language.symbolic import coordinate
+from quads_circuits.problem.language.tape import Tape
 
 ORDER = 4
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from quads_circuits.errors import InputError
-from quads_circuits.problem.matrices import read_matrix
+from quads_circuits.problem.readers.tables.matrices import read_matrix
 
 MATRIX = np.array([[0.02, -0.005], [-0.005, 0.01]])
 

@@ -9,7 +9,7 @@ from scipy.optimize import Bounds
 
 from quads_circuits import InputError, Problem, QuadsWarning
 from quads_circuits.examples import example_problems
-from quads_circuits.problem.definition import to_toml
+from quads_circuits.problem.readers.problem_files import to_toml
 
 A = {"a": {"range": [0, 1]}}
 V = {"v": {"integer": [0, 3], "size": 3}}
@@ -125,7 +125,7 @@ def test_a_problem_holds_its_data_wherever_it_goes(tmp_path):
         ({"data": {"a": 1}}, "in both"),
         ({"data": {"y": [1, "2"]}}, r"'2' at \[1\]"),
         ({"data": {"y": [[1, 2], [3]]}}, "rows of one length"),
-        ({"data": {"y": [0] * 30_000}}, "20,000"),
+        ({"data": {"y": range(10**9)}}, "5,000,000"),
         (
             {"objective": "sum(a*y*z)", "data": {"y": [1, 2], "z": [1, 2, 3]}},
             "2 entries, but z has 3",

@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+from scipy import special
 
 from quads_circuits.errors import InputError, QuadsWarning
 from quads_circuits.problem import Problem
@@ -141,7 +142,12 @@ def test_nan_is_an_error_that_names_the_point(method):
     [
         (np.sum, {"dim": 2, "domain": (0, 1)}, "must map points x"),
         (np.sum, {"dim": 2}, "needs a grid"),
-        (np.sum, {"dim": 2, "domain": (0, 1), "state": "circuit"}, "has no circuit"),
+        (np.sum, {"dim": 2, "domain": (0, 1), "state": "circuit"}, "must map points x"),
+        (
+            lambda x: special.gamma(x[:, 0]),
+            {"dim": 1, "domain": (1, 2), "preset": "tuned"},
+            "no gamma",
+        ),
         ("wavy", {"method": "qads"}, "Did you mean 'quads'"),
         ("wavy", {"dim": 4, "sampler": "amplitude"}, "Use the montecarlo sampler"),
         ("wavy", {"dim": 100}, "up to 64 coordinates"),

@@ -1,0 +1,176 @@
+"""Where on the grid an expression is least, and bounds on how low it can be."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from quads_circuits.arrays import Floats, Ints
+from quads_circuits.problem.axis import Axis
+from quads_circuits.problem.language.symbolic import coordinate, coordinates_in, substitute
+from quads_circuits.problem.language.tape import Tape, tape_of
+
+MAX_ENUMERATED = 1 << 24
+_CHUNK = 1 << 18
+_CELLS = 4096
+_LINE_POINTS = 257
+_RANDOM_STARTS = 8
+
+
+class Lowest(NamedTuple):
+    """The least value found, which the grid attains at `place`, and a bound below all values."""
+
+    value: float
+    place: dict[int, int]
+    bound: float
+
+    def point(self, dim: int) -> list[int]:
+        """The place, with 0 for the coordinates that do not matter."""
+        return [self.place.get(i, 0) for i in range(dim)]
+
+
+def lowest(expression: Expr, axes: Sequence[Axis]) -> Lowest:
+    """Exact on independent parts with few points or one coordinate; a search on the others.
+
+    A NaN counts as −∞, so that it is found and reported.
+    """
+    constant, parts = independent_parts(expression)
+    value = bound = float(constant)
+    place: dict[int, int] = {}
+    for part in parts:
+        used = coordinates_in(part)
+        found = _lowest_of_part(renumbered(part), tuple(axes[i] for i in used))
+        value, bound = value + found.value, bound + found.bound
+        place |= {used[i]: k for i, k in found.place.items()}
+    return Lowest(value, place, bound)
+
+
+def independent_parts(expression: Expr) -> tuple[Expr, list[Expr]]:
+    """A constant and summands that share no coordinate, which add up to the expression."""
+    constant, rest = expression.as_independent(*expression.free_symbols, as_Add=True)
+    groups: dict[frozenset[Expr], list[Expr]] = {}
+    for term in sympy.Add.make_args(rest) if rest.free_symbols else ():
+        symbols = frozenset(term.free_symbols)
+        touched = [group for group in groups if group & symbols]
+        terms = [earlier for group in touched for earlier in groups.pop(group)]
+        groups[symbols.union(*touched)] = [*terms, term]
+    if not groups:
+        return expression, []
+    return constant, [sympy.Add(*terms) for terms in groups.values()]
+
+
+def renumbered(expression: Expr) -> Expr:
+    """The expression in x0, x1, … without gaps, so that parts of one shape share their work."""
+    used = coordinates_in(expression)
+    return substitute(expression, {coordinate(i): coordinate(new) for new, i in enumerate(used)})
+
+
+def box_bounds(expression: Expr, axes: Sequence[Axis], cells: int = _CELLS) -> tuple[float, float]:
+    """Bounds below and above all values, from intervals over at most `cells` boxes."""
+    tape = tape_of(expression)
+    count = len(tape.coordinates)
+    per_axis = 1 << (cells.bit_length() - 1) // count
+    columns = {}
+    for place, i in enumerate(tape.coordinates):
+        first, last = _split(np.array([axes[i].first]), np.array([axes[i].last]), per_axis)
+        shape = (-1,) + (1,) * place if per_axis > 1 else (1,)
+        columns[i] = axes[i].cells(first.reshape(shape), last.reshape(shape))
+    enclosure = tape.enclose(columns)
+    return float(enclosure.low.min()), float(enclosure.high.max())
+
+
+@lru_cache(maxsize=1024)
+def _lowest_of_part(expression: Expr, axes: tuple[Axis, ...]) -> Lowest:
+    tape = tape_of(expression)
+    if math.prod(axis.size for axis in axes) <= (MAX_ENUMERATED if axes[1:] else _CHUNK):
+        return _enumerate(tape, axes)
+    if len(axes) == 1:
+        return _branch_and_bound(tape, *axes)
+    points = _descend(tape, axes, _starts(tape, axes))
+    return _best(tape, axes, list(points))._replace(bound=box_bounds(expression, axes)[0])
+
+
+def _values(tape: Tape, axes: Sequence[Axis], indices: Sequence[Ints]) -> Floats:
+    return np.fmax(tape([axis.at(k) for axis, k in zip(axes, indices, strict=True)]), -np.inf)
+
+
+def _best(tape: Tape, axes: Sequence[Axis], indices: Sequence[Ints]) -> Lowest:
+    values = _values(tape, axes, indices)
+    where = np.unravel_index(values.argmin(), values.shape)
+    place = {i: int(np.broadcast_to(k, values.shape)[where]) for i, k in enumerate(indices)}
+    return Lowest(float(values[where]), place, float(values[where]))
+
+
+def grid_chunks(axes: Sequence[Axis], size: int = _CHUNK) -> Iterator[tuple[Ints, ...]]:
+    """The whole grid as open meshes of about `size` points, in row-major order."""
+    ranges: list[list[Ints]] = []
+    for axis in reversed(axes):
+        numbers = np.arange(axis.first, axis.last + 1)
+        ranges.insert(0, [numbers[start : start + size] for start in range(0, axis.size, size)])
+        size = max(size // axis.size, 1)
+    for choice in np.ndindex(*map(len, ranges)):
+        yield np.ix_(*(pieces[j] for pieces, j in zip(ranges, choice, strict=True)))
+
+
+def random_points(axes: Sequence[Axis], count: int) -> Ints:
+    """A sample of the registers' contents, the same every time; one point a column."""
+    sizes = np.c_[[axis.size for axis in axes]]
+    return np.random.default_rng(0).integers(sizes, size=(len(axes), count))
+
+
+def _enumerate(tape: Tape, axes: Sequence[Axis]) -> Lowest:
+    return min((_best(tape, axes, mesh) for mesh in grid_chunks(axes)), key=lambda b: b.value)
+
+
+def _split(first: Ints, last: Ints, ways: int) -> tuple[Ints, Ints]:
+    edges = first[:, None] + (last - first + 1)[:, None] * np.arange(ways + 1) // ways
+    filled = edges[:, 1:] > edges[:, :-1]
+    return edges[:, :-1][filled], edges[:, 1:][filled] - 1
+
+
+def _branch_and_bound(tape: Tape, axis: Axis) -> Lowest:
+    """Refines the cells whose intervals reach lowest, so that no narrow dip is missed."""
+    first, last = _split(np.array([axis.first]), np.array([axis.last]), _CELLS)
+    best = Lowest(math.inf, {}, math.inf)
+    bound = math.inf
+    while len(first):
+        found = _best(tape, [axis], [np.concatenate([first, last])])
+        best = min(best, found, key=lambda candidate: candidate.value)
+        low = np.where(last - first > 1, tape.enclose([axis.cells(first, last)]).low, math.inf)
+        order = np.argsort(low, kind="stable")
+        bound = min(bound, low[order[_CELLS:]].min(initial=math.inf))
+        promising = order[:_CELLS][low[order[:_CELLS]] < best.value]
+        first, last = _split(first[promising], last[promising], 4)
+    polished = _descend(tape, [axis], np.array([[best.place[0]]]))
+    best = _best(tape, [axis], list(polished))
+    return best._replace(bound=min(float(bound), best.value))
+
+
+def _starts(tape: Tape, axes: Sequence[Axis]) -> Ints:
+    """Both ends of the diagonal, its best and worst points, and a few seeded random ones."""
+    sizes = np.array([[axis.size] for axis in axes])
+    diagonal = np.minimum(sizes * np.arange(_CELLS + 1) // _CELLS, sizes - 1)
+    along = _values(tape, axes, list(diagonal))
+    scattered = random_points(axes, _RANDOM_STARTS)
+    return np.hstack([diagonal[:, [0, -1, along.argmin(), along.argmax()]], scattered])
+
+
+def _descend(tape: Tape, axes: Sequence[Axis], points: Ints) -> Ints:
+    """Moves each column of `points` to the lowest value along one axis after another."""
+    offsets = np.linspace(-1, 1, _LINE_POINTS)
+    starts = np.arange(points.shape[1])
+    for _ in range(3):
+        columns = [axis.at(k[:, None]) for axis, k in zip(axes, points, strict=True)]
+        for i, axis in enumerate(axes):
+            reach = float(axis.size)
+            while reach >= 1:
+                trials = np.clip(points[i, :, None] + np.rint(reach * offsets), 0, axis.last)
+                columns[i] = axis.at(trials)
+                points[i] = trials[starts, np.fmax(tape(columns), -np.inf).argmin(axis=1)]
+                reach = reach / 64 if reach > _LINE_POINTS // 2 else 0
+            columns[i] = axis.at(points[i, :, None])
+    return points

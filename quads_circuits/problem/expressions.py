@@ -1,0 +1,91 @@
+"""A problem's objective and conditions, written out and checked on its grid."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+from sympy import Expr
+
+from quads_circuits.errors import InputError
+from quads_circuits.problem.analysis.definedness import faulty, has_blurred_jump, made_total
+from quads_circuits.problem.goal import Goal
+from quads_circuits.problem.language.symbolic import coordinates_in
+from quads_circuits.problem.language.tape import tape_of
+from quads_circuits.problem.language.terms import Term
+from quads_circuits.problem.language.writing import Need, Writer
+from quads_circuits.problem.space import Space
+
+_BLURRED = (
+    "has terms so large, beside its variables' steps, that float64 loses those steps. Make any "
+    "big M no larger than it must be, write the case with `or`, measure the variables from "
+    "nearer their ranges, or drop what is negligible."
+)
+
+
+class Constraint(NamedTuple):
+    """`truth` is 1 where the condition holds, and else 0."""
+
+    text: str
+    truth: Expr
+
+
+class Expressions(NamedTuple):
+    objective: Expr
+    """In the variables' values, as are the constraints."""
+    constraints: tuple[Constraint, ...]
+    encoded: Expr
+    """The objective in the positions, with some value at infeasible points where it has none."""
+    encoded_constraints: tuple[Constraint, ...]
+    warnings: tuple[str, ...]
+
+
+def write_out(
+    objective: Term, conditions: Sequence[tuple[str, Term]], space: Space, goal: Goal
+) -> Expressions:
+    writer = Writer([objective, *(term for _, term in conditions)], space.symbols)
+    expression = writer.expression(objective)
+    constraints = _constraints(conditions, writer, space)
+    _check_feasible(goal.optimum or (), space, constraints)
+    truths = [truth for _, truth in constraints]
+    faults = faulty(writer.needs(objective), space)
+    encoded = space.encode(made_total(expression, faults, truths, space))
+    required = tuple(Constraint(text, space.encode(truth)) for text, truth in constraints)
+    for text, truth in required:
+        if has_blurred_jump(truth, space):
+            raise InputError(f"The condition {text:.200} {_BLURRED}")
+    is_blurred = has_blurred_jump(encoded, space)
+    warnings = (f"A comparison or floor in the objective {_BLURRED}",) if is_blurred else ()
+    return Expressions(expression, constraints, encoded, required, warnings)
+
+
+def _constraints(
+    conditions: Sequence[tuple[str, Term]], writer: Writer, space: Space
+) -> tuple[Constraint, ...]:
+    """Each once. One need be defined only where those that are defined everywhere hold."""
+    texts: dict[Expr, str] = {}
+    faults: dict[Expr, list[Need]] = {}
+    for text, term in conditions:
+        for place in range(term.size):
+            truth = writer.expression(term, place)
+            if truth is sympy.S.Zero:
+                raise InputError(
+                    f"subject_to: {text:.200} can never hold, so no point is feasible."
+                )
+            texts.setdefault(truth, text)
+            faults.setdefault(truth, []).extend(faulty(writer.needs(term, place), space))
+    sound = [truth for truth in texts if not (truth.is_number or faults[truth])]
+    totals = {truth: made_total(truth, faults[truth], sound, space) for truth in texts}
+    return tuple(Constraint(texts[t], total) for t, total in totals.items() if not total.is_number)
+
+
+def _check_feasible(
+    optimum: Sequence[float], space: Space, constraints: Sequence[Constraint]
+) -> None:
+    """A continuous optimum is typed to a few digits, so only discrete conditions are held to it."""
+    pairs = zip(space.variables, optimum, strict=False)
+    free = [(variable, value) for variable, value in pairs if variable.kind != "fixed"]
+    known = {i: np.float64(value) for i, (v, value) in enumerate(free) if v.is_discrete}
+    for text, truth in constraints if known else ():
+        if known.keys() >= set(coordinates_in(truth)) and not tape_of(truth)(known):
+            raise InputError(f"optimum: It breaks the condition {text}.")

@@ -1,0 +1,146 @@
+"""Stand-ins for what NumPy's protocols do not reach: `math`, `float`, `max`, and new arrays.
+
+They are in place only while a function is traced. Given plain numbers, each does what the
+original does.
+"""
+
+import builtins
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial, reduce
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from quads_circuits.problem.language.tracing.arrays import (
+    TracedArray,
+    as_objects,
+    converted,
+    holds_traced,
+)
+from quads_circuits.problem.language.tracing.rules import RULES, extreme
+from quads_circuits.problem.language.tracing.scalars import Traced
+
+_LOCK = threading.RLock()
+_ABSENT = object()
+_OF_MATH: dict[str, Callable[..., Any]] = {
+    **{name: RULES[name] for name in dir(math) if name in RULES and name != "remainder"},
+    **{
+        f"a{name}": RULES[f"arc{name}"]
+        for name in ["sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh"]
+    },
+    "pow": RULES["power"],
+    "log": lambda u, base=None: np.log(u) if base is None else np.log(u) / np.log(base),
+    "hypot": lambda *sides: np.sqrt(sum(side**2 for side in sides)),
+    "dist": lambda p, q: np.sqrt(sum((a - b) ** 2 for a, b in zip(p, q, strict=True))),
+}
+_CONVERSIONS = ("array", "asarray", "asanyarray", "ascontiguousarray")
+_CONSTRUCTORS = ("zeros", "ones", "empty", "full", "eye", "identity")
+
+
+@contextmanager
+def standing_in(namespaces: Sequence[dict[str, Any]], is_thorough: bool) -> Iterator[None]:
+    """In `math` and in the user's modules, under whatever names the originals have there.
+
+    If it `is_thorough`, so too for `float` and `int`, and new arrays can take traced numbers.
+    """
+    with _LOCK:
+        stand_ins = _of_math() | _of_numpy(is_thorough)
+        changes = [
+            (space, name, stand_ins[id(value)])
+            for space in (vars(math), *namespaces)
+            for name, value in list(space.items())
+            if id(value) in stand_ins
+        ]
+        for name, stand_in in _of_builtins(is_thorough).items():
+            changes += [(space, name, stand_in) for space in namespaces if name not in space]
+        before = [(space, name, space.get(name, _ABSENT)) for space, name, _ in changes]
+        try:
+            for space, name, new in changes:
+                space[name] = new
+            yield
+        finally:
+            for space, name, old in before:
+                if old is _ABSENT:
+                    space.pop(name, None)
+                else:
+                    space[name] = old
+
+
+def _of_math() -> dict[int, Any]:
+    """By the identity of what each stands in for."""
+    originals = {getattr(math, name): rule for name, rule in _OF_MATH.items()}
+    stand_ins = {id(each): partial(_math, each, rule) for each, rule in originals.items()}
+    return stand_ins | {id(math.fsum): partial(_exact_sum, math.fsum)}
+
+
+def _of_numpy(is_thorough: bool) -> dict[int, Any]:
+    """NumPy itself is left alone: compiled code would write floats into an array of objects."""
+    names = (*_CONVERSIONS, *_CONSTRUCTORS) if is_thorough else _CONVERSIONS
+    makers = {name: _maker(name, is_thorough) for name in names}
+    module = ModuleType("numpy")
+    vars(module).update(vars(np), **makers)
+    return {id(np): module, **{id(getattr(np, name)): each for name, each in makers.items()}}
+
+
+def _of_builtins(is_thorough: bool) -> dict[str, Any]:
+    conversions = {kind.__name__: _conversion(kind) for kind in (float, int, bool) if is_thorough}
+    return conversions | {name: _extreme(name) for name in ("min", "max")}
+
+
+def _math(original: Any, rule: Callable[..., Any], *arguments: Any) -> Any:
+    return (rule if holds_traced(arguments) else original)(*arguments)
+
+
+def _exact_sum(original: Any, terms: Any) -> Any:
+    terms = list(terms)
+    return sum(terms) if holds_traced(terms) else original(terms)
+
+
+def _maker(name: str, is_thorough: bool) -> Callable[..., Any]:
+    original, thread = getattr(np, name), threading.get_ident()
+
+    def make(*arguments: Any, **options: Any) -> Any:
+        if name in _CONVERSIONS and holds_traced(arguments[:1]):
+            dtype = options.get("dtype", (*arguments, None)[1])
+            is_same = name != "array" and np.dtype(dtype).kind in "fO"
+            array = as_objects(arguments[0] if is_same else converted(arguments[0], dtype))
+            array = array.reshape((1,) * (options.get("ndmin", 0) - array.ndim) + array.shape)
+            return array.view(TracedArray) if array.ndim else array.item()
+        array = original(*arguments, **options)
+        is_traced = is_thorough and threading.get_ident() == thread
+        is_new = array is not next(iter(arguments), None) and array.dtype == np.float64
+        return array.astype(object).view(TracedArray) if is_traced and is_new else array
+
+    return make
+
+
+def _extreme(name: str) -> Callable[..., Any]:
+    """Python's own would branch at every comparison."""
+    original = getattr(builtins, name)
+
+    def choose(*arguments: Any, **options: Any) -> Any:
+        values = list(arguments[0] if len(arguments) == 1 else arguments)
+        if options.get("key") or not any(isinstance(each, Traced) for each in values):
+            return original(values, **options)
+        return reduce(partial(extreme, name), values)
+
+    return choose
+
+
+def _conversion(kind: type) -> type:
+    """It is still a type for `isinstance`, and a dtype for NumPy."""
+
+    class Conversion(type):
+        def __instancecheck__(cls, value: Any) -> bool:
+            return isinstance(value, kind) or (kind is float and isinstance(value, Traced))
+
+        def __call__(cls, *arguments: Any) -> Any:
+            if not holds_traced(arguments):
+                return kind(*arguments)
+            return converted(as_objects(arguments[0]).item(), kind)
+
+    return Conversion(kind.__name__, (), {"dtype": np.dtype(kind)})

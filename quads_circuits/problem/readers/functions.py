@@ -1,0 +1,216 @@
+"""A Python function of one point, traced into a formula and then held against itself."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from quads_circuits.errors import InputError, check_count
+from quads_circuits.problem.analysis.definedness import Undefined
+from quads_circuits.problem.analysis.extrema import box_bounds, lowest
+from quads_circuits.problem.definition import MAX_DIM, Definition, Keys
+from quads_circuits.problem.language.graphs import bottom_up
+from quads_circuits.problem.language.tracing.lines import Line
+from quads_circuits.problem.language.tracing.outcomes import Outcome, outcome_of
+from quads_circuits.problem.language.tracing.paths import Tracer, refusal
+from quads_circuits.problem.language.tracing.printing import printed
+from quads_circuits.problem.language.tracing.record import Op
+from quads_circuits.problem.model import Model, model_of
+from quads_circuits.problem.readers.agreement import Probe, runs_at
+from quads_circuits.problem.readers.boxes import Bounded, Box, bounded
+from quads_circuits.problem.readers.domain import Domain, per_coordinate, read_domain
+from quads_circuits.problem.readers.formula import DEFAULT_DIM, formula_and_box
+from quads_circuits.problem.readers.keys import Request, checked
+
+_MOST_DIM_TRIED = 64
+
+
+def read_function(function: Callable[..., Any], box: Box, request: Request) -> Definition:
+    if box.domain is None:
+        raise InputError("A function needs a domain. Give one, as in --domain=-2:2.")
+    ranges = _ranges(function, box, request.dim)
+    return _Reading(_name_of(function), ranges, box, request).definition(function)
+
+
+def read_constrained_formula(function: str, box: Box, request: Request) -> Definition:
+    name, formula, ranges = formula_and_box(function, box.domain, request.dim or _stated_dim(box))
+    return _Reading(name or formula, ranges, box, request).definition(formula)
+
+
+class _Reading:
+    """The objective and the constraints are traced into one record, and share what they can."""
+
+    def __init__(self, name: str, ranges: Domain, box: Box, request: Request) -> None:
+        self._name, self._box, self._request = name, box, request._replace(dim=None)
+        self._variables = box.variables(ranges)
+        self._texts = [each for each in box.listed_constraints if isinstance(each, str)]
+        self._lines: dict[str, Line] = {}
+        self._probe = Probe(self._model("0").space)
+        are_whole = ["integer" in entry for entry in self._variables.values()]
+        self._tracer = Tracer(are_whole, cache(self._bounds_of))
+
+    def definition(self, objective: Callable[..., Any] | str) -> Definition:
+        others = (each for each in self._box.listed_constraints if not isinstance(each, str))
+        conditions = [
+            op for each in others for op in self._conditions(bounded(each, len(self._variables)))
+        ]
+        if isinstance(objective, str):
+            return self._defined(objective, conditions)
+        outcome = self._objective(objective, conditions)
+        if outcome.is_infinite:
+            self._probe.hold(
+                lambda x: objective(x) == math.inf, self._model(outcome.is_infinite), objective
+            )
+            conditions.append(self._tracer.record.op("not", outcome.is_infinite))
+        definition = self._defined(outcome.value, conditions)
+        self._probe.hold(objective, self._checked(definition), objective)
+        return definition
+
+    def _objective(self, function: Callable[..., Any], conditions: list[Op]) -> Outcome:
+        self._probe.warm_up(function)
+        results = self._tracer.trace(function)
+        if len(results) != 1:
+            message = f"It must return one number for one point, not {len(results)}."
+            raise refusal(function, message)
+        return self._without_failures(function, results[0], conditions)
+
+    def _conditions(self, constraint: Bounded) -> list[Op]:
+        function, record, conditions = constraint.function, self._tracer.record, []
+        self._probe.warm_up(function)
+        outcomes = [self._without_failures(function, op, []) for op in self._tracer.trace(function)]
+        if any(outcome.is_infinite for outcome in outcomes):
+            raise refusal(function, "A constraint's function must return finite numbers.")
+        values = [outcome.value for outcome in outcomes]
+        self._probe.hold_each(function, printed(values), self._variables)
+        for value, low, high in zip(values, *_limits(constraint, len(values)), strict=True):
+            if low == high:
+                conditions.append(record.op("==", value, record.number(low)))
+                continue
+            if low > -math.inf:
+                conditions.append(record.op("<=", record.number(low), value))
+            if high < math.inf:
+                conditions.append(record.op("<=", value, record.number(high)))
+        return conditions
+
+    def _without_failures(self, function: Any, result: Op, conditions: list[Op]) -> Outcome:
+        """A branch that raises an error is dropped, once no feasible point is found to take it."""
+        outcome = outcome_of(result, self._tracer.record)
+        for failure, is_reached in outcome.failures:
+            error = failure.value if isinstance(failure.value, Exception) else None
+            what = (
+                f"fails with {type(error).__name__} ({error})"
+                if error
+                else f"gives {failure.value}"
+            )
+            if (where := self._point_with(is_reached, conditions)) is not None:
+                message = f"Traced, it {what}{where}. Narrow the domain, or write that another way."
+                raise (
+                    InputError(failure.line.saying(message))
+                    if failure.line
+                    else refusal(function, message, error)
+                )
+        return outcome
+
+    def _point_with(self, truth: Op, conditions: list[Op]) -> str | None:
+        if truth.number is not None:
+            return "" if truth.number else None
+        for condition in reversed(conditions):
+            truth = self._tracer.record.op("and", condition, truth)
+        model = self._model(truth)
+        found = lowest(-model.expressions.encoded, model.space.valid_axes)
+        return (
+            f" at {model.space.describe(found.place) or 'every point'}" if found.value < 0 else None
+        )
+
+    def _bounds_of(self, op: Op) -> tuple[float, float]:
+        model = self._model(op)
+        expression = model.expressions.encoded
+        if expression.is_number:
+            return float(expression), float(expression)
+        return box_bounds(expression, model.space.valid_axes)
+
+    def _model(self, objective: Op | str) -> Model:
+        return self._checked(self._defined(objective, None))
+
+    def _checked(self, definition: Definition) -> Model:
+        """What is undefined is shown in the user's own line."""
+        model = model_of(definition)
+        try:
+            model.check()
+        except Undefined as error:
+            line = self._lines.get(str(error).partition(" is undefined at ")[0])
+            raise (InputError(line.saying(str(error))) if line else error) from None
+        return model
+
+    def _defined(self, objective: Op | str, conditions: list[Op] | None) -> Definition:
+        """With no list of conditions, those that were given as text are left out too."""
+        roots = [*(conditions or []), *([] if isinstance(objective, str) else [objective])]
+        formulas, let, lines = printed(roots)
+        self._lines |= lines
+        formula = objective if isinstance(objective, str) else formulas.pop()
+        texts = [] if conditions is None else self._texts
+        if isinstance(objective, str) or texts:
+            let["x"] = f"[{', '.join(self._variables)}]"
+        keys: Keys = {"name": self._name, "objective": formula, "subject_to": [*formulas, *texts]}
+        if self._box.is_plain:
+            keys["precision_bits"] = self._request.bits
+        return Definition.of(
+            checked(keys | {"variables": self._variables, "let": let}, self._request)
+        )
+
+
+def _limits(constraint: Bounded, count: int) -> list[list[float]]:
+    try:
+        limits = [np.broadcast_to(np.ravel(end).astype(float), count) for end in constraint[1:]]
+    except (ValueError, TypeError):
+        message = f"A constraint's function gives {count} numbers, which its limits do not match."
+        raise InputError(message) from None
+    if (
+        not (limits[0] <= limits[1]).all()
+        or np.isposinf(limits[0]).any()
+        or np.isneginf(limits[1]).any()
+    ):
+        raise InputError("A constraint's lower limit must not be above its upper one, or NaN.")
+    return [each.tolist() for each in limits]
+
+
+def _stated_dim(box: Box) -> int | None:
+    """That which the domain or the integrality shows."""
+    count = 1 if box.domain is None else len(read_domain(box.domain))
+    if count == 1 and np.ndim(box.integrality) == 1:
+        return len(box.integrality)
+    is_list_of_pairs = not isinstance(box.domain, str) and np.ndim(box.domain) == 2
+    return count if count > 1 or is_list_of_pairs else None
+
+
+def _ranges(function: Callable[..., Any], box: Box, dim: int | None) -> Domain:
+    ranges = read_domain(box.domain)
+    if dim is None:
+        dim = _stated_dim(box) or _dimension_needed(function, ranges[0])
+    check_count("The dimension", dim, 1, MAX_DIM)
+    return per_coordinate(ranges, int(dim))
+
+
+def _dimension_needed(function: Callable[..., Any], ends: tuple[float, float]) -> int:
+    """As for a formula: what its subscripts need, and the default if it reads all that it gets."""
+    points = (np.linspace(*ends, dim + 2)[1:-1] for dim in range(1, _MOST_DIM_TRIED + 1))
+    fitting = (len(point) for point in points if runs_at(function, point))
+    least = next(fitting, DEFAULT_DIM)
+    if least < DEFAULT_DIM:
+        if not runs_at(function, np.linspace(*ends, DEFAULT_DIM + 2)[1:-1]):
+            # One coordinate may have fitted only by broadcasting.
+            return 2 if least == 2 or next(fitting, None) == 2 else 1
+        with suppress(InputError):
+            results = Tracer([False] * DEFAULT_DIM, lambda _: ends).trace(function)
+            used = [op.value for op in bottom_up(results) if op.kind == "x"]
+            return max([least, *(number + 1 for number in used)])
+    return least
+
+
+def _name_of(function: Any) -> str:
+    """That of a callable object is its class's."""
+    name = getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+    return name if name.isidentifier() else "f"

@@ -1,0 +1,1 @@
+"""Numbers from the tables and edge lists that people save."""

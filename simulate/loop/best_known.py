@@ -1,0 +1,71 @@
+"""A problem's optimal value: as it states it, or by enumeration, or by annealing."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from quads_circuits.arrays import Floats, Ints
+from quads_circuits.errors import InputError, warn
+from quads_circuits.problem import Problem
+from quads_circuits.problem.analysis.extrema import MAX_ENUMERATED, grid_chunks
+
+_REPLICAS, _SWEEPS = 128, 400
+
+
+def best_known(problem: Problem) -> float | None:
+    """In the user's sign."""
+    if not problem.goal.by_search:
+        return problem.goal.value
+    if math.prod(axis.size for axis in problem.valid_axes) <= MAX_ENUMERATED:
+        return problem.sign * _enumerated(problem)
+    value = problem.sign * _annealed(problem)
+    warn(
+        f"The optimal value of {problem.label}, {value:.15g}, is the best that annealing finds, "
+        "and is not proved."
+    )
+    return value
+
+
+@lru_cache(maxsize=16)
+def _enumerated(problem: Problem) -> float:
+    meshes = grid_chunks(problem.valid_axes)
+    least = min(np.where(problem.allows(*m), problem.on_grid(*m), np.inf).min() for m in meshes)
+    if least == math.inf:
+        raise InputError(f"{problem.label} has no feasible point, and so no optimal value.")
+    return float(least)
+
+
+@lru_cache(maxsize=16)
+def _annealed(problem: Problem) -> float:
+    """Many replicas at once, one bit after another, cooled to well below the weakest term."""
+    fields, couplings = _quadratic_form(problem)
+    rng = np.random.default_rng(0)
+    bits: Ints = rng.integers(2, size=(problem.dim, _REPLICAS))
+    sizes = abs(np.append(fields, couplings))
+    hottest = np.linalg.norm(couplings, axis=1).max() or sizes.max()
+    for temperature in np.geomspace(
+        hottest / 2, min(hottest / 50, np.median(sizes[sizes > 0]) / 10), _SWEEPS
+    ):
+        allowances = temperature * rng.standard_exponential(bits.shape)
+        for i, row in enumerate(couplings):
+            bits[i] ^= (1 - 2 * bits[i]) * (fields[i] + row @ bits) < allowances[i]
+    return float(problem.on_grid(*bits).min())
+
+
+def _quadratic_form(problem: Problem) -> tuple[Floats, Floats]:
+    """f is a constant + fields·b + b·couplings·b/2."""
+    from quads_circuits.planning.oracle.polynomials import polynomial_of
+
+    are_bits = set(problem.widths) == {1} and not problem.requirements
+    polynomial = polynomial_of(problem.encoded, dict(enumerate(problem.axes))) if are_bits else None
+    if not polynomial or max(map(len, polynomial)) not in (1, 2):
+        raise InputError(
+            f"{problem.label} has too many points to enumerate, and only a quadratic function of "
+            "bits without conditions is annealed. Give its optimal value as a number."
+        )
+    form = np.zeros((problem.dim, problem.dim))
+    for product, coefficient in polynomial.items():
+        if product:
+            form[min(product), max(product)] = form[max(product), min(product)] = coefficient
+    return form.diagonal(), form - np.diag(form.diagonal())
