@@ -77,3 +77,14 @@ def plural(count: int, noun: str) -> str:
 def listing(words: Sequence[str]) -> str:
     """a, b and c."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def shortened(text: str, most: int = 400) -> str:
+    return text if len(text) <= most else f"{text[:most].rstrip()} … ({len(text):,} characters)"
+
+
+def first_few(items: Sequence[str], most: int = 12) -> list[str]:
+    """Each of them shortened, and a count in place of the later ones if they are many."""
+    if len(items) <= most:
+        return list(map(shortened, items))
+    return [*map(shortened, items[: most - 1]), f"and {len(items) - most + 1:,} more"]

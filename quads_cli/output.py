@@ -5,12 +5,13 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from itertools import groupby
 from typing import Any
 
 import typer
 
 from quads_circuits.records import to_json, with_warnings
-from quads_circuits.wording import precisely, show_value
+from quads_circuits.wording import first_few, precisely, shortened, show_value
 
 _SECONDS_BETWEEN_LINES = 5
 
@@ -30,9 +31,7 @@ def print_settings(settings: Mapping[str, Any]) -> None:
     if problem := shown.pop("problem", None):
         for key in ("bits", "domain", "names", "widths", "formula"):
             shown.pop(key, None)
-        shown["maximise" if problem["maximize"] else "minimise"] = problem["objective"]
-        shown |= {"subject to": "; ".join(problem["subject_to"])} if problem["subject_to"] else {}
-        shown["variables"] = "\n".join(f"{n}: {_kind(v)}" for n, v in problem["variables"].items())
+        shown |= _stated(problem)
     if "domain" in shown:
         shown["domain"] = _once([_range(*ends) for ends in shown["domain"]])
     if ends := shown.get("range"):
@@ -56,11 +55,28 @@ def print_settings(settings: Mapping[str, Any]) -> None:
     print_fields(shown, "Settings")
 
 
+def _stated(problem: Mapping[str, Any]) -> dict[str, str]:
+    """A problem's formulas and variables, as far as they fit a screen."""
+    runs = groupby(problem["variables"].items(), key=lambda item: _kind(item[1]))
+    variables = [_named([entry.get("label", n) for n, entry in run], kind) for kind, run in runs]
+    stated = {
+        "maximise" if problem["maximize"] else "minimise": shortened(problem["objective"]),
+        "subject to": "; ".join(first_few(problem["subject_to"])),
+        "where": "\n".join(first_few([f"{n} = {text}" for n, text in problem["let"].items()])),
+        "variables": "\n".join(first_few(variables)),
+    }
+    return {name: text for name, text in stated.items() if text}
+
+
+def _named(names: list[str], kind: str) -> str:
+    return f"{', '.join(names if len(names) <= 6 else [*names[:2], '…', names[-1]])}: {kind}"
+
+
 def _kind(variable: Mapping[str, Any]) -> str:
     words = (
         key if v is True else f"{key} {_as_typed(v)}"
         for key, v in variable.items()
-        if v is not False
+        if v is not False and key != "label"
     )
     return ", ".join(words)
 

@@ -23,7 +23,16 @@ from estimators.report.machine_sections import physical_design, volume
 from estimators.report.sources import sources
 from estimators.report.tuning_sections import classical, tuning
 from quads_circuits.problem.readers.problem_files import to_toml
-from quads_circuits.wording import duration, number, percent, plural, precisely, show_value
+from quads_circuits.wording import (
+    duration,
+    first_few,
+    number,
+    percent,
+    plural,
+    precisely,
+    shortened,
+    show_value,
+)
 
 _CONVERGENCE_STRIDE = 6
 
@@ -61,8 +70,10 @@ def document(report: Record, drawings: Sequence[Drawing]) -> Document:
     shown = {title: blocks for title, blocks in sections.items() if blocks}
     if problem := settings.get("problem"):
         size = f"{plural(settings['dim'], 'variable')} in {plural(sum(settings['widths']), 'bit')}"
-        goal = f"{'Maximise' if problem['maximize'] else 'Minimise'} {settings['formula']}"
-        conditions = "; ".join(problem["subject_to"])
+        goal = (
+            f"{'Maximise' if problem['maximize'] else 'Minimise'} {shortened(settings['formula'])}"
+        )
+        conditions = "; ".join(first_few(problem["subject_to"]))
         goal += f", subject to {conditions}" * bool(conditions)
         return Document(f"What QuADS costs on {subject}, {size}", goal, shown)
     return Document(

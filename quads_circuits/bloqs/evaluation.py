@@ -12,22 +12,29 @@ from quads_circuits.bloqs.netlist import Qubits, Registers
 from quads_circuits.bloqs.wiring import WiredBloq, Wiring
 from quads_circuits.planning.operations.arithmetic import Below, Mirror, ShiftLeft, WeightedSum
 from quads_circuits.planning.operations.base import Operation
-from quads_circuits.planning.operations.routine import Field, Routine
+from quads_circuits.planning.operations.routine import Field, Instruction, Routine
 from quads_circuits.planning.operations.tables import SegmentTable, Table
 
 
 def run_routine(w: Wiring, routine: Routine, inputs: Sequence[Qubits]) -> list[Qubits]:
     """Record the routine's instructions, and return its outputs."""
     registers = dict(enumerate(inputs))
+    run_instructions(w, routine.instructions, registers)
+    return read_fields(routine.outputs, registers)
 
-    def read(fields: Sequence[Field]) -> list[Qubits]:
-        return [registers[number][low : low + bits] for number, low, bits in fields]
 
-    for operation, operands, outputs in routine.instructions:
-        result = _apply(w, operation, read(operands))
+def run_instructions(
+    w: Wiring, instructions: Sequence[Instruction], registers: dict[int, Qubits]
+) -> None:
+    """Record them, and add the registers that they make."""
+    for operation, operands, outputs in instructions:
+        result = _apply(w, operation, read_fields(operands, registers))
         edges = pairwise(accumulate(operation.output_bits, initial=0))
         registers.update(zip(outputs, (result[a:b] for a, b in edges), strict=True))
-    return read(routine.outputs)
+
+
+def read_fields(fields: Sequence[Field], registers: dict[int, Qubits]) -> list[Qubits]:
+    return [registers[number][low : low + bits] for number, low, bits in fields]
 
 
 def _apply(w: Wiring, operation: Operation, inputs: list[Qubits]) -> Qubits:

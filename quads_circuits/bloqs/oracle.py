@@ -1,5 +1,7 @@
 """The comparator oracle."""
 
+from collections.abc import Sequence
+
 from attrs import frozen
 
 from quads_circuits.bloqs.adders import LessThan
@@ -38,11 +40,15 @@ class Oracle(Controllable):
 
     def wire(self, w: Wiring, ctrl: Qubits, guard: Qubits, **coordinates: Qubits) -> None:
         with w.record() as computing:
-            value, *violations = run_routine(w, self.plan.routine, list(coordinates.values()))
+            value, *violations = self.compute(w, list(coordinates.values()))
             less = w.call(self.comparator, x=value)["less"]
         guard = [*guard, *(bit for (bit,) in violations)]
         w.call(Mark(len(guard), self.has_control), ctrl=ctrl, less=less, guard=guard)
         w.undo(computing)
+
+    def compute(self, w: Wiring, inputs: Sequence[Qubits]) -> list[Qubits]:
+        """Record f, and then each condition's bit."""
+        return run_routine(w, self.plan.routine, inputs)
 
     def __str__(self) -> str:
         return "oracle"

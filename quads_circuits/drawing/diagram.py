@@ -12,7 +12,6 @@ from quads_circuits.drawing.layout import Layout
 from quads_circuits.drawing.painting import paint_circuit, paint_key
 from quads_circuits.drawing.picture import DEFAULT_WIDTH, POINTS_PER_MM, Picture, check_width
 from quads_circuits.drawing.sketch import Sketch
-from quads_circuits.drawing.terms import without_middle_terms
 from quads_circuits.drawing.tracing import TooLarge, gate_depth, trace
 from quads_circuits.drawing.undoing import without_waiting_wires
 from quads_circuits.errors import InputError, check_count
@@ -84,7 +83,10 @@ def draw(
     while True:
         try:
             grid = _grid(
-                trace(bloq, reached, repeats, compact, aliases), reached, ellipsis, formats
+                trace(bloq, reached, repeats, compact, ellipsis, aliases),
+                reached,
+                ellipsis,
+                formats,
             )
             break
         except TooLarge as error:
@@ -107,7 +109,6 @@ def _grid(sketch: Sketch, depth: int, ellipsis: bool, formats: bool) -> Grid:
     if ellipsis and sketch.bundled:
         if len(sketch.wires) > _MOST_WITHOUT_ELLIPSIS:
             sketch = without_middle_coordinates(sketch)
-        sketch = without_middle_terms(sketch)
         sketch.items = without_ladders(sketch.items)
     without_waiting_wires(sketch)
     if len(sketch.elements) > MAX_ELEMENTS:

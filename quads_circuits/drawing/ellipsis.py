@@ -66,7 +66,7 @@ def without_middle_coordinates(sketch: Sketch) -> Sketch:
         pruned = [
             evolve(item, items=prune(item.items))
             if isinstance(item, Frame)
-            else rerouted(item, hidden, dots)
+            else _rerouted(item, hidden, dots)
             for item in items
             if item not in dropped
         ]
@@ -104,7 +104,7 @@ def _lies_within(element: Element, hidden: set[Wire], sources: dict[Wire, set[Wi
     return bool(wires) and hidden.issuperset(wires)
 
 
-def rerouted(element: Element, hidden: set[Wire], dots: Wire) -> Element:
+def _rerouted(element: Element, hidden: set[Wire], dots: Wire) -> Element:
     marks = {wire: mark for wire, mark in element.marks.items() if wire not in hidden}
     if met := [mark for wire, mark in element.marks.items() if wire in hidden]:
         marks[dots] = Glyph.BOX if Glyph.BOX in met else met[0]

@@ -25,7 +25,7 @@ BORDER = 3
 INK, GREY = "#1c1f26", "#565d6b"
 _TONES = {
     "oracle": "#d9822b",
-    "evaluation": "#3b76c4",
+    **dict.fromkeys(("evaluation", "outline"), "#3b76c4"),
     "lookup": "#1c9aa0",
     "adders": "#7c66bd",
     "arithmetic": "#7c66bd",

@@ -32,7 +32,7 @@ _ATOM = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))+\)|\|[^|]+\||[\d.]+|[a-z][₀-�
 _TOKEN = re.compile(
     rf"√(?P<root>{_ATOM})|\^(?P<power>{_ATOM})"
     r"|(?<=\d)e(?P<exponent>[-−+]\d+)"
-    r"|(?P<raised>[⁰¹²³⁴-⁹]+)|(?P<lowered>[₀-₉]+)"
+    r"|(?P<raised>[⁰¹²³⁴-⁹]+)|(?P<lowered>[₀-₉ᵢⱼₖ]+)"
     rf"|(?P<word>[A-Za-z{_ACCENTED}]{{2,}}(?:[-'][A-Za-z]+)*|[{_ACCENTED}])"
     r"|(?<=\S) (?P<infix>[+−=<>×≤≥]) (?=\S)|.",
     re.DOTALL,

@@ -25,6 +25,7 @@ from quads_circuits.bloqs.netlist import (
 from quads_circuits.bloqs.oracle import Mark
 from quads_circuits.bloqs.wiring import Inverse, WiredBloq
 from quads_circuits.drawing import captions
+from quads_circuits.drawing.outline import Terms, outlined
 from quads_circuits.drawing.sketch import (
     FAILS,
     SHARED,
@@ -72,11 +73,16 @@ def gate_depth(bloq: WiredBloq) -> int:
 
 
 def trace(
-    bloq: WiredBloq, depth: int, repeats: str | None, compact: bool, aliases: Mapping[str, str]
+    bloq: WiredBloq,
+    depth: int,
+    repeats: str | None,
+    compact: bool,
+    ellipsis: bool,
+    aliases: Mapping[str, str],
 ) -> Sketch:
     """The sketch of the bloq. An iterate of a search gets a bracket that says `repeats`."""
     netlist = bloq.netlist
-    tracer = _Tracer(depth < gate_depth(bloq), repeats, compact)
+    tracer = _Tracer(depth < gate_depth(bloq), repeats, compact, ellipsis)
     scope = tracer.number(qubits_in(netlist.left))
     inputs = [
         wire
@@ -95,10 +101,11 @@ def trace(
 class _Tracer:
     """Walks netlists, and knows the wire of every live qubit that has one."""
 
-    def __init__(self, bundled: bool, repeats: str | None, compact: bool) -> None:
+    def __init__(self, bundled: bool, repeats: str | None, compact: bool, ellipsis: bool) -> None:
         self.bundled = bundled
         self._repeats = repeats
         self._compact = compact and bundled
+        self._outlines = ellipsis and bundled
         self._numbers = itertools.count()
         self._wire_of: dict[int, Wire] = {}
         self._traced = 0
@@ -134,7 +141,7 @@ class _Tracer:
 
     def open(self, bloq: WiredBloq, scope: Scope, depth: int) -> Items:
         """The steps of the bloq, with `depth` − 1 further levels opened."""
-        netlist = bloq.netlist
+        netlist = (outlined(bloq) if self._outlines else bloq).netlist
         self._describe(bloq, netlist.left, scope)
         if isinstance(bloq, GroverSearch):
             items = self._search(bloq, scope, depth)
@@ -210,7 +217,8 @@ class _Tracer:
         bloq = call.bloq
         # Opening the adjoint as well would only show the same boxes backwards.
         mirrors = isinstance(bloq, Inverse) and bloq.bloq in caller.callees
-        if self.bundled and (depth <= 1 or mirrors or not bloq.netlist.callees):
+        stays_closed = mirrors or isinstance(bloq, Terms) or not bloq.netlist.callees
+        if self.bundled and (depth <= 1 or stays_closed):
             return self.closed(call, scope)
         items = self._inside(call, scope, depth - 1)
         gates = tally(bloq)
@@ -362,4 +370,4 @@ def _slice(wire: Wire, qubits: set[int]) -> str:
         return f"[{places[0]}]"
     if places[-1] - places[0] < len(places):
         return f"[{places[0]}:{places[-1] + 1}]"
-    return f"{len(places)} of {len(wire.qubits)}"
+    return f"[{len(places)} of {len(wire.qubits)}]"

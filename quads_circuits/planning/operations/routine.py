@@ -36,6 +36,13 @@ class Instruction(NamedTuple):
     """The numbers of the registers that it makes."""
 
 
+class Group(NamedTuple):
+    """The instructions that make these registers, which a diagram may show as one box."""
+
+    label: str
+    registers: range
+
+
 @frozen(slots=False, cache_hash=True)
 class Routine:
     """Instructions on numbered registers, the first of which are the inputs."""
@@ -45,6 +52,7 @@ class Routine:
     instructions: tuple[Instruction, ...]
     outputs: tuple[Field, ...]
     output_axes: tuple[Axis, ...]
+    groups: tuple[Group, ...] = ()
 
     @property
     def output_bits(self) -> tuple[int, ...]:
@@ -88,10 +96,19 @@ class Program:
         self.input_axes = input_axes
         self.inputs = [Field(number, 0, axis.bits) for number, axis in enumerate(input_axes)]
         self.instructions: list[Instruction] = []
+        self.groups: list[Group] = []
+
+    @property
+    def next_register(self) -> int:
+        return self.instructions[-1].outputs[-1] + 1 if self.instructions else len(self.inputs)
+
+    def group(self, label: str, first: int, stop: int | None = None) -> None:
+        """Make a group of the registers from `first` to before `stop`, or else to the last."""
+        self.groups.append(Group(label, range(first, stop or self.next_register)))
 
     def emit(self, operation: Operation, *inputs: Field) -> list[Field]:
         """Append an instruction, and return its outputs."""
-        first = self.instructions[-1].outputs[-1] + 1 if self.instructions else len(self.inputs)
+        first = self.next_register
         outputs = [Field(first + n, 0, bits) for n, bits in enumerate(operation.output_bits)]
         numbers = tuple(output.register for output in outputs)
         self.instructions.append(Instruction(operation, inputs, numbers))

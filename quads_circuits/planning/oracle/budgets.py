@@ -26,7 +26,7 @@ from quads_circuits.planning.oracle.sensitivity import Profile, bounds_on, profi
 from quads_circuits.planning.oracle.shapes import T, defined_everywhere
 from quads_circuits.problem.analysis.extrema import box_bounds
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.language.jumps import SNAP, Floor, Jump
+from quads_circuits.problem.language.jumps import SNAP, Floor, Jump, Listed
 
 SNAP_SHARE = 0.4
 # Of a step's gap, what its argument may be off by. A floor rounds once more, and both must stay
@@ -60,7 +60,7 @@ class Budgets:
         self.resolutions: dict[Node, Resolution] = {}
         """Those of the steps, but for the ones that have one value on the whole grid."""
         self.on_lattice: dict[Node, Expr] = {}
-        """The pieces with a pole between the values of their argument, and the g to compute."""
+        """The lookups, and the pieces with a pole between their argument's values; and their g."""
         self._branches = bool(self.violations) or self.root.expression.has(Jump)
         self._unsure: set[Node] = set()
         self._roundings: dict[Node, int] = {}
@@ -148,7 +148,7 @@ class Budgets:
 
     def _bounds(self, node: Node) -> tuple[float, float]:
         low, high = self._bounds_from_children(node)
-        if isinstance(node, Piece) and not math.isfinite(high - low):
+        if isinstance(node, Piece) and (self._is_lookup(node) or not math.isfinite(high - low)):
             low, high = self._bounds_on_lattice(node)
         count = len(node.expression.free_symbols)
         overlap = sum(len(child.expression.free_symbols) for child in children(node)) > count
@@ -173,6 +173,11 @@ class Budgets:
                 "least numbers. Rescale the formula."
             )
         return min(low, high), max(low, high)
+
+    def _is_lookup(self, piece: Piece) -> bool:
+        """A subscript that is computed must be computed exactly."""
+        is_computed = not isinstance(piece.argument, Coordinate)
+        return is_computed and piece.g.has(Listed) and bool(self.lattice(piece.argument.expression))
 
     def _bounds_on_lattice(self, piece: Piece) -> tuple[float, float]:
         """An exact argument may step over a pole. In a branch not taken, any value will do."""

@@ -27,6 +27,7 @@ from quads_circuits.planning.oracle.graph import (
     children,
 )
 from quads_circuits.planning.oracle.grouping import emit_polynomial
+from quads_circuits.planning.oracle.groups import group_conditions, group_polynomial, group_terms
 from quads_circuits.planning.oracle.labels import condition_label, piece_label
 from quads_circuits.planning.oracle.pieces import PiecePlan, Task, plan_piece
 from quads_circuits.planning.oracle.rounding import TRUTH, compared, floored, snapped
@@ -68,11 +69,15 @@ class Compiler:
         """
         budgets = self._budgets
         values = [self._value(budgets.root, Format())]
-        for step, text in zip(budgets.violations, conditions, strict=True):
-            if budgets.bounds[step][1]:
-                with within(f"The condition {text:.200}"):
-                    values.append(self._value(step, Format()))
-                self._label_comparator(values[-1].field, condition_label(text))
+        pairs = zip(budgets.violations, conditions, strict=True)
+        violable = [(step, text) for step, text in pairs if budgets.bounds[step][1]]
+        starts = []
+        for step, text in violable:
+            starts.append(self._program.next_register)
+            with within(f"The condition {text:.200}"):
+                values.append(self._value(step, Format()))
+            self._label_comparator(values[-1].field, condition_label(text))
+        group_conditions(self._program, starts)
         return self._finish("f", values), values[0].error
 
     def _label_comparator(self, bit: Field, label: str) -> None:
@@ -84,7 +89,8 @@ class Compiler:
     def _finish(self, label: str, values: list[Value]) -> Routine:
         fields, axes, _ = zip(*values, strict=True)
         instructions = share_registers(self._program.instructions, fields, self._schedule)
-        return Routine(label, self._program.input_axes, tuple(instructions), fields, axes)
+        groups = tuple(self._program.groups)
+        return Routine(label, self._program.input_axes, tuple(instructions), fields, axes, groups)
 
     def _value(self, node: Node, request: Format) -> Value:
         """The node's register. Only its first user's request is heard."""
@@ -116,13 +122,19 @@ class Compiler:
             case Step():
                 return self._step(node)
             case Bits():
-                bits = {i: self._coordinate(i).field for i in frozenset().union(*node.polynomial)}
-                budget = 0.0 if node in self._budgets.exact else self._budgets.allowed[node]
-                return emit_polynomial(self._program, node.polynomial, bits, budget, self._schedule)
+                return self._polynomial(node)
         return self._product(node, request)
 
     def _coordinate(self, index: int) -> Value:
         return Value(self._program.inputs[index], self._program.input_axes[index])
+
+    def _polynomial(self, node: Bits) -> Value:
+        bits = {i: self._coordinate(i).field for i in frozenset().union(*node.polynomial)}
+        budget = 0.0 if node in self._budgets.exact else self._budgets.allowed[node]
+        first = self._program.next_register
+        value = emit_polynomial(self._program, node.polynomial, bits, budget, self._schedule)
+        group_polynomial(self._program, node, first)
+        return value
 
     def _step(self, node: Step) -> Value:
         budgets, keep = self._budgets, self._schedule.keep
@@ -202,9 +214,10 @@ class Compiler:
         operands: list[tuple[Fraction, Value]] = []
         inputs: list[Field] = []
         feeds: list[Routine | None] = []
-        unit, seen = None, set()
+        unit, seen, starts = None, set(), []
         # Whichever term is least free to choose its step sets the unit for the others.
         for coefficient, child in sorted(node.terms, key=lambda term: self._freedom(term[1])):
+            starts.append((child, self._program.next_register))
             if unit is None and self._freedom(child) >= 3:
                 unit = request.unit
             wanted = Format(unit and unit / abs(coefficient))
@@ -222,6 +235,7 @@ class Compiler:
             feeds.append(feed)
             operands.append((coefficient, value))
             unit = unit or abs(coefficient) * value.axis.step
+        group_terms(self._program, starts)
         inherited = sum(abs(coefficient) * value.error for coefficient, value in operands)
         form = linear_form(operands, node.constant)
         return self._sum(node, "Σ", form, inputs, inherited, request, feeds if any(feeds) else [])

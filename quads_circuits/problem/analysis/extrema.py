@@ -19,6 +19,7 @@ _CHUNK = 1 << 18
 _CELLS = 4096
 _LINE_POINTS = 257
 _RANDOM_STARTS = 8
+_MOST_SEARCHED_WHOLE = 32
 
 
 class Lowest(NamedTuple):
@@ -51,16 +52,27 @@ def lowest(expression: Expr, axes: Sequence[Axis]) -> Lowest:
 
 def independent_parts(expression: Expr) -> tuple[Expr, list[Expr]]:
     """A constant and summands that share no coordinate, which add up to the expression."""
-    constant, rest = expression.as_independent(*expression.free_symbols, as_Add=True)
+    constants: list[Expr] = []
     groups: dict[frozenset[Expr], list[Expr]] = {}
-    for term in sympy.Add.make_args(rest) if rest.free_symbols else ():
+    group_of: dict[Expr, frozenset[Expr]] = {}
+    for term in sympy.Add.make_args(expression):
         symbols = frozenset(term.free_symbols)
-        touched = [group for group in groups if group & symbols]
-        terms = [earlier for group in touched for earlier in groups.pop(group)]
-        groups[symbols.union(*touched)] = [*terms, term]
-    if not groups:
-        return expression, []
-    return constant, [sympy.Add(*terms) for terms in groups.values()]
+        if not symbols:
+            constants.append(term)
+            continue
+        touched = {group_of[symbol] for symbol in symbols if symbol in group_of}
+        terms, *others = sorted((groups.pop(each) for each in touched), key=len, reverse=True) or [
+            []
+        ]
+        terms += [*(earlier for other in others for earlier in other), term]
+        group = next((each for each in touched if symbols <= each), None)
+        if group is None:
+            group = symbols.union(*touched)
+            group_of |= dict.fromkeys(group, group)
+        groups[group] = terms
+    if len(groups) == 1 and not constants:
+        return sympy.S.Zero, [expression]
+    return sympy.Add(*constants), [sympy.Add(*terms) for terms in groups.values()]
 
 
 def renumbered(expression: Expr) -> Expr:
@@ -161,16 +173,38 @@ def _starts(tape: Tape, axes: Sequence[Axis]) -> Ints:
 
 def _descend(tape: Tape, axes: Sequence[Axis], points: Ints) -> Ints:
     """Moves each column of `points` to the lowest value along one axis after another."""
-    offsets = np.linspace(-1, 1, _LINE_POINTS)
-    starts = np.arange(points.shape[1])
+    starts, tapes = np.arange(points.shape[1]), _tapes_by_axis(tape, len(axes))
     for _ in range(3):
         columns = [axis.at(k[:, None]) for axis, k in zip(axes, points, strict=True)]
         for i, axis in enumerate(axes):
             reach = float(axis.size)
             while reach >= 1:
-                trials = np.clip(points[i, :, None] + np.rint(reach * offsets), 0, axis.last)
+                trials = _line(points[i], reach, axis)
                 columns[i] = axis.at(trials)
-                points[i] = trials[starts, np.fmax(tape(columns), -np.inf).argmin(axis=1)]
+                points[i] = trials[starts, np.fmax(tapes[i](columns), -np.inf).argmin(axis=1)]
                 reach = reach / 64 if reach > _LINE_POINTS // 2 else 0
             columns[i] = axis.at(points[i, :, None])
     return points
+
+
+def _line(centres: Ints, reach: float, axis: Axis) -> Floats:
+    """The contents to try, within reach of each centre; all of a short axis."""
+    if axis.size <= _LINE_POINTS // 2:
+        return np.tile(np.arange(axis.size, dtype=np.float64), (len(centres), 1))
+    offsets = np.rint(reach * np.linspace(-1, 1, _LINE_POINTS))
+    return np.clip(centres[:, None] + offsets, 0, axis.last)
+
+
+def _tapes_by_axis(tape: Tape, dim: int) -> list[Tape]:
+    """Of a sum in many coordinates, only the terms that have an axis change along it."""
+    if dim <= _MOST_SEARCHED_WHOLE:
+        return [tape] * dim
+    terms = sympy.Add.make_args(tape.expression)
+    having: list[list[Expr]] = [[] for _ in range(dim)]
+    for term in terms:
+        for i in coordinates_in(term):
+            having[i].append(term)
+    return [
+        Tape(sympy.Add(*own, evaluate=False)) if 0 < 4 * len(own) < len(terms) else tape
+        for own in having
+    ]

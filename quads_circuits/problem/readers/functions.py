@@ -196,18 +196,19 @@ def _ranges(function: Callable[..., Any], box: Box, dim: int | None) -> Domain:
 
 def _dimension_needed(function: Callable[..., Any], ends: tuple[float, float]) -> int:
     """As for a formula: what its subscripts need, and the default if it reads all that it gets."""
-    points = (np.linspace(*ends, dim + 2)[1:-1] for dim in range(1, _MOST_DIM_TRIED + 1))
-    fitting = (len(point) for point in points if runs_at(function, point))
-    least = next(fitting, DEFAULT_DIM)
-    if least < DEFAULT_DIM:
-        if not runs_at(function, np.linspace(*ends, DEFAULT_DIM + 2)[1:-1]):
-            # One coordinate may have fitted only by broadcasting.
-            return 2 if least == 2 or next(fitting, None) == 2 else 1
-        with suppress(InputError):
-            results = Tracer([False] * DEFAULT_DIM, lambda _: ends).trace(function)
-            used = [op.value for op in bottom_up(results) if op.kind == "x"]
-            return max([least, *(number + 1 for number in used)])
-    return least
+
+    def fits(dim: int) -> bool:
+        rising = np.linspace(*ends, dim + 2)[1:-1]
+        return runs_at(function, rising) and runs_at(function, rising[::-1])
+
+    if not fits(DEFAULT_DIM):
+        # One coordinate comes last, since it may fit by broadcasting alone.
+        return next(filter(fits, (2, *range(4, _MOST_DIM_TRIED + 1), 1)), DEFAULT_DIM)
+    with suppress(InputError):
+        results = Tracer([False] * DEFAULT_DIM, lambda _: ends).trace(function)
+        used = max((op.value + 1 for op in bottom_up(results) if op.kind == "x"), default=1)
+        return next(filter(fits, range(used, DEFAULT_DIM + 1)))
+    return DEFAULT_DIM
 
 
 def _name_of(function: Any) -> str:

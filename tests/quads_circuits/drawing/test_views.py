@@ -11,6 +11,8 @@ from recording_canvas import RecordingCanvas
 
 from quads_circuits import InputError, Problem, compile_circuits
 from quads_circuits.drawing import call_tree, draw, draw_loop, find_bloq
+from quads_circuits.drawing.outline import outlined
+from quads_circuits.gates.lowering import lower
 from quads_circuits.gates.tally import tally
 from quads_circuits.problem.window import Window
 
@@ -52,14 +54,34 @@ def test_the_compact_view_is_half_the_area_and_gives_no_lane_to_two_wires_at_onc
 
 
 @pytest.mark.parametrize("compact", [False, True])
-def test_a_sum_over_data_draws_its_middle_terms_as_one_box(compact):
+def test_a_sum_over_data_draws_its_other_terms_as_one_box(compact):
     oracle = fit(9)
     diagram = draw(oracle, compact=compact)
     elements = diagram.grid.sketch.elements
-    assert "7 more terms" in [element.label for element in elements]
+    assert "8 more terms" in [element.label for element in elements]
     assert sum(each.cost.toffoli for each in elements if each.cost) == tally(oracle).toffoli
     assert len(elements) == len(draw(fit(30), compact=compact).grid.sketch.elements)
     assert "more terms" not in draw(oracle, compact=compact, ellipsis=False).text()
+    assert list(RecordingCanvas(diagram).faults()) == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "constraints", "labels"),
+    [
+        (("labs", 12), (), ["Σ of 6 terms c·xᵢ·xⱼ", "s²", "8 more terms"]),
+        (("sk", 9), (), ["Σ of 36 terms c·xᵢ·xⱼ"]),
+        (("sum((x[i+1] - x**2)**2)", 9, 3, (0, 1)), (), ["s²", "7 more terms"]),
+        (("x0", 10, 2, (0, 1)), "all(x[1:] >= x[:-1])", ["8 more conditions"]),
+    ],
+)
+def test_a_long_sum_shows_one_term_and_a_count_and_keeps_its_gates(arguments, constraints, labels):
+    problem = Problem.create(*arguments, constraints=constraints)
+    oracle = compile_circuits(problem, uniform=True).oracle
+    diagram = draw(oracle, compact=True)
+    elements = diagram.grid.sketch.elements
+    assert set(labels) <= {element.label for element in elements} and len(elements) < 12
+    assert sum(each.cost.toffoli for each in elements if each.cost) == tally(oracle).toffoli
+    assert np.array_equal(lower(outlined(oracle)).rows, lower(oracle).rows)
     assert list(RecordingCanvas(diagram).faults()) == []
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from quads_circuits import InputError, QuadsWarning, read_matrix
 from quads_circuits.problem.readers.tables.data import read_data
+from quads_circuits.problem.readers.tables.long_tables import LEAST_CHARACTERS
 
 pytestmark = pytest.mark.filterwarnings("error::quads_circuits.QuadsWarning")
 
@@ -199,3 +200,40 @@ def test_a_spreadsheets_spacer_row_is_passed_over_however_it_was_saved(tmp_path,
     (tmp_path / "d.csv").write_bytes(text.encode(encoding))
     with pytest.warns(QuadsWarning, match="row 5, has only empty cells"):
         assert read_data(tmp_path / "d.csv", "größe") == [10.5, -3]
+
+
+NIST = """NIST/ITL StRD
+Dataset Name:  Example           (Example.dat)
+
+File Format:   ASCII
+               Data              (lines 15 to 17)
+
+Data:          1 Response Variable  (y = volume)
+               1 Predictor Variable (x = pressure)
+
+          Starting values                  Certified Values
+  b1 =   500         250           2.3894212918E+02  2.7070075241E+00
+Number of Observations:                            3
+
+Data:   y               x
+      10.07E0      77.6E0
+       .5E0       114.9E0
+      17.94E0     141.1E0
+"""
+
+
+def test_a_nist_file_has_its_columns_by_name_or_number(tmp_path):
+    (path := tmp_path / "Example.dat").write_text(NIST, newline="\r\n")
+    assert read_data(path, "y") == read_data(path, 1) == [10.07, 0.5, 17.94]
+    assert read_data(path)[1] == read_data(path, ["y", "x"])[1] == [0.5, 114.9]
+
+
+@pytest.mark.parametrize("delimiter", [",", " ", ";"])
+def test_a_long_table_is_read_as_a_short_one_is(tmp_path, delimiter):
+    table, path = np.random.default_rng(0).normal(size=(6000, 2)), tmp_path / "long.csv"
+    np.savetxt(path, table, delimiter=delimiter, header=f"Title\nt{delimiter}y", comments="")
+    assert path.stat().st_size > LEAST_CHARACTERS
+    assert read_data(path, "y") == table[:, 1].tolist() and read_data(path) == table.tolist()
+    path.write_text(path.read_text() + f"1{delimiter}NaN\n")
+    with pytest.raises(InputError, match="row 6003, column y"):
+        read_data(path, "y")

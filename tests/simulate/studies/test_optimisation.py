@@ -199,3 +199,11 @@ def test_the_loop_needs_neither_qualtran_nor_cirq():
         "assert not {'qualtran', 'cirq'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_function_of_many_points_is_traced_for_a_compiled_preset():
+    options = {"dim": 2, "bits": 4, "domain": (-2, 2), "optimum": 0, "trials": 3, "preset": "tuned"}
+    traced = optimize(lambda x: np.sum(x**2 + abs(x), axis=-1), **options)
+    typed = optimize("sum(x**2 + abs(x))", **options)
+    assert traced.p_global == typed.p_global > 0
+    assert traced.to_dict()["problem"]["objective"] == "x0**2 + abs(x0) + x1**2 + abs(x1)"
