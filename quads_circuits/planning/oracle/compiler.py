@@ -122,13 +122,13 @@ class Compiler:
             case Step():
                 return self._step(node)
             case Bits():
-                return self._polynomial(node)
+                return self._of_bits(node)
         return self._product(node, request)
 
     def _coordinate(self, index: int) -> Value:
         return Value(self._program.inputs[index], self._program.input_axes[index])
 
-    def _polynomial(self, node: Bits) -> Value:
+    def _of_bits(self, node: Bits) -> Value:
         bits = {i: self._coordinate(i).field for i in frozenset().union(*node.polynomial)}
         budget = 0.0 if node in self._budgets.exact else self._budgets.allowed[node]
         first = self._program.next_register
