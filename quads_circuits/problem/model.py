@@ -91,12 +91,8 @@ class Model:
         shape = np.broadcast_shapes(*{column.shape for column in columns})
         if not self._is_evaluated_as_read:
             return tape_of(self.expressions.objective)(columns) + np.zeros(shape)
-        free = (np.broadcast_to(column, shape).ravel() for column in columns)
-        rows = [
-            np.full(shape, each.numbers[0]).ravel() if each.kind == "fixed" else next(free)
-            for each in self.space.variables
-        ]
-        return values_at(self._objective, np.array(rows)).reshape(shape)
+        points = self.space.with_fixed(columns).reshape(len(self.space.variables), -1)
+        return values_at(self._objective, points).reshape(shape)
 
     @cached_property
     def _is_evaluated_as_read(self) -> bool:

@@ -308,6 +308,11 @@ class Problem:
     def positions(self, *indices: ArrayLike) -> list[Floats]:
         return [axis.at(k) for axis, k in zip(self.axes, indices, strict=True)]
 
+    def point_at(self, positions: Iterable[Floats]) -> Floats:
+        """x[..., i] for every variable, the fixed ones included, from the registers' positions."""
+        values = (each.value(at) for each, at in zip(self.coordinates, positions, strict=True))
+        return np.moveaxis(self._model.space.with_fixed(values), 0, -1)
+
     def describe(self, place: Mapping[int, int]) -> str:
         """Some coordinates of a grid point, as `x0 = …, x1 = …`."""
         return self._model.space.describe(place, self.axes)

@@ -1,13 +1,14 @@
 """A problem's variables together: their registers, and the way back to the user's terms."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 import sympy
 from sympy import Expr
 
+from quads_circuits.arrays import Floats
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.definition import Keys
 from quads_circuits.problem.language.symbolic import coordinate, exact, substitute
@@ -34,6 +35,12 @@ class Space:
             sympy.Rational(exact(each.numbers[0])) if each.kind == "fixed" else next(free)
             for each in self.variables
         ]
+
+    def with_fixed(self, columns: Iterable[Floats]) -> Floats:
+        """The values of all the variables, one a row, from those of the coordinates."""
+        free = iter(columns)
+        rows = [each.numbers[0] if each.kind == "fixed" else next(free) for each in self.variables]
+        return np.stack(np.broadcast_arrays(*rows))
 
     def encode(self, expression: Expr) -> Expr:
         """An expression in the variables' values, rewritten in their positions."""

@@ -200,12 +200,7 @@ class Objective:
 
     def to_domain(self, points: Floats) -> Floats:
         """The x of points in the unit cube, fixed variables included."""
-        columns = iter(np.moveaxis(self.positions(points), -1, 0))
-        values = [
-            variable.numbers[0] if variable.kind == "fixed" else variable.value(next(columns))
-            for variable in self.grid.variables
-        ]
-        return np.stack(np.broadcast_arrays(*values), axis=-1)
+        return self.grid.point_at(np.moveaxis(self.positions(points), -1, 0))
 
     def to_cube(self, x: ArrayLike) -> Floats:
         """The place in the unit cube of points x."""

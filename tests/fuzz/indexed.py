@@ -40,12 +40,12 @@ def _term(rng, bound, depth):
         rng,
         (
             f"c[{a}]*x[{b}]",
-            f"M[{a}, {b}]*x[{a} - 1]*x[u[{b}]]",
+            f"M[{a}, {b}]*x[({a} - 1) % n]*x[u[{b}]]",
             f"(x[:{a}] @ c[n - {a}:])",
             f"sum(x[{a}::-2])*M[{b}][{a}]",
             f"(x[{a} + 1] if {a} < 4 else -x[{b}])",
             f"(M[:, {a}] @ x[u])",
-            f"c[x[{a}] + 2*x[{b} - 2]]",
+            f"c[x[{a}] + 2*x[4 - {b}]]",
             f"max(M[{a}, {b}:]*x[{b}:])",
         ),
     )

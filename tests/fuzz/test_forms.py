@@ -44,7 +44,7 @@ def test_a_function_and_its_formula_mark_the_same_points(seed):
     whole, names = bool(seed % 2), ["x[0]", "x[1]"]
     first, second = (formula(rng, names, whole, 2) for _ in range(2))
     text = f"({first} if {condition(rng, names, whole, 1)} else {second}) + x[0]"
-    box = {"domain": [(-3, 5), (-2, 2)], "bits": 3, "integrality": whole}
+    box = {"dim": 2, "domain": [(-3, 5), (-2, 2)], "bits": 3, "integrality": whole}
     function = eval(f"lambda x: {text}", dict(NUMPY))
     try:
         typed, traced = (Problem.create(each, **box) for each in (text, function))
@@ -96,7 +96,7 @@ def test_damaged_generators(seed):
         text = damaged(rng, indexed_sum(rng), WORDS)
         with suppress(InputError):
             problem = Problem.create(BITS | {"objective": text, "subject_to": f"{text} < 99"})
-            assert np.isfinite(problem(np.ones(problem.dim)))
+            assert np.isfinite(problem.value_range).all()
 
 
 @pytest.mark.parametrize("seed", seeds(2, 200))

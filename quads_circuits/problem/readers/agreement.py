@@ -37,12 +37,7 @@ class Probe:
         # The function is given 0.3 for a grid point at 0.3, and not 3 × 0.1.
         pairs = zip(space.valid_axes, codes, strict=True)
         self._columns = [Lattice(axis.offset, axis.step).rounded(axis.at(k)) for axis, k in pairs]
-        free = iter(self._columns)
-        rows = [
-            np.full(codes.shape[1], v.numbers[0]) if v.kind == "fixed" else next(free)
-            for v in space.variables
-        ]
-        self._points = np.array(rows)
+        self._points = space.with_fixed(self._columns)
 
     def warm_up(self, function: Callable[..., Any]) -> None:
         """What a function makes on its first call must be made of plain numbers."""

@@ -32,6 +32,8 @@ class _Clause(NamedTuple):
 def read_clauses(path: Path) -> Keys:
     """Every clause of a CNF is soft, with a weight of 1."""
     lines = list(_lines(read_input(path).translate(TYPOGRAPHY)))
+    if not lines:
+        raise InputError(f"{path} has no clauses.")
     check_count(f"{path}: the count of numbers", sum(len(w) for _, w in lines), 1, MAX_ENTRIES)
     header = _Header(is_weighted=format_of(path) == ".wcnf")
     if lines[0][1][0] == "p":

@@ -17,10 +17,11 @@ VERSION = 1
 MAX_NAMES = 100_000
 
 TABLES = ("variables", "data", "let")
+_GOAL_KEYS = ("optimal_value", "optimal_tolerance", "optimum")
 # Under a table, one of these is surely misplaced. The other keys may be names too.
-_TOP_KEYS = ("objective", "maximize", "subject_to", "optimal_value", "optimal_tolerance", "optimum")
+TOP_KEYS = ("objective", "maximize", "subject_to", *_GOAL_KEYS)
 _COUNTS = {"size": 2**53, "instance": 2**63 - 1, "precision_bits": MAX_BITS}
-_KEYS = ("version", "name", *_TOP_KEYS, *_COUNTS, *TABLES)
+_KEYS = ("version", "name", *TOP_KEYS, *_COUNTS, *TABLES)
 
 
 class Request(NamedTuple):
@@ -98,7 +99,7 @@ def _check_names(tables: dict[str, Keys]) -> None:
     seen: dict[str, str] = {}
     for key, table in tables.items():
         for name in table:
-            if name in _TOP_KEYS:
+            if name in TOP_KEYS:
                 raise InputError(f"{name} stands under [{key}]. Move it above the first table.")
             if not (isinstance(name, str) and is_name(name)):
                 raise InputError(
@@ -134,7 +135,7 @@ def _count(key: str, value: Any) -> int:
 
 def _for_size(given: Mapping[str, Any], size: int | None, is_changed: bool) -> Keys:
     """The keys of the goal that hold at this size. Plain numbers hold at the file's own alone."""
-    goal = {key: given[key] for key in _TOP_KEYS[3:] if key in given}
+    goal = {key: given[key] for key in _GOAL_KEYS if key in given}
     value, places = goal.get("optimal_value"), as_table("optimum", goal.get("optimum", {}))
     stale = []
     if isinstance(value, Mapping):

@@ -1,5 +1,6 @@
 """LP and MPS files, which HiGHS parses."""
 
+import math
 import re
 import tempfile
 from collections import defaultdict
@@ -126,4 +127,6 @@ def _objective(model: Any, columns: list[tuple[int, ...]]) -> Polynomial:
             objective[tuple(sorted(columns[column] + columns[places[entry]]))] += (
                 share * values[entry]
             )
+    if not all(map(math.isfinite, [*objective.values(), model.lp_.offset_])):
+        raise InputError("Its objective has a coefficient of 1e20 or more, or NaN. Rescale it.")
     return {product: c for product, c in objective.items() if c} | {(): model.lp_.offset_}

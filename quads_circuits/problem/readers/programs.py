@@ -10,17 +10,17 @@ from quads_circuits.errors import InputError, check_count
 from quads_circuits.problem.definition import MAX_DIM, Keys
 from quads_circuits.problem.language.tokens import is_name, is_reserved
 from quads_circuits.problem.language.vocabulary import ARGUMENTS
+from quads_circuits.problem.readers.keys import TOP_KEYS
 
 Polynomial: TypeAlias = dict[tuple[int, ...], float]
 """The coefficient of each product of variables, by their numbers."""
 
 # With more terms than this, a program's numbers go into [data], where they are read at once.
 MOST_TYPED = 2000
-_TAKEN = ("objective", "maximize", "subject_to", "optimal_value", "optimal_tolerance", "optimum")
 
 
 class Row(NamedTuple):
-    """low ≤ polynomial ≤ high."""
+    """low ≤ polynomial ≤ high, where the polynomial has no constant."""
 
     polynomial: Polynomial
     low: float
@@ -46,8 +46,7 @@ def keys_of(program: Program) -> Keys:
         name: entry if name == label else entry | {"label": label}
         for name, label, entry in zip(names, program.labels, program.entries, strict=True)
     }
-    rows = [row for row in map(_without_constant, program.rows) if row.polynomial or _is_met(row)]
-    rows = [row for row in rows if row.polynomial]
+    rows = list(_rows_with_variables(program.rows))
     size = len(program.objective) + sum(len(row.polynomial) for row in rows)
     keys = (_typed if size <= MOST_TYPED else _tabled)(program.objective, rows, names)
     for number, least in program.gaps:
@@ -56,29 +55,24 @@ def keys_of(program: Program) -> Keys:
 
 
 def _identifiers(labels: list[str]) -> list[str]:
-    """Names that a formula can use, as like the labels as can be."""
+    """Names that a formula can use, as like the labels as can be. Our own begin with `_`."""
     names: dict[str, None] = {}
     for label in labels:
-        name = label if is_name(label) else re.sub(r"\W+", "_", label, flags=re.ASCII).strip("_")
-        if not is_name(name) or is_reserved(name) or name in (*ARGUMENTS, *_TAKEN):
-            name = f"v{name}" if name.isdecimal() else f"v_{name}"
-        while name in names or name.startswith("_"):
-            name = f"{name.lstrip('_') or 'v'}_{len(names)}"
-            name = name if is_name(name) else f"v{name}"
+        name = (label if is_name(label) else re.sub(r"\W+", "_", label, flags=re.ASCII)).strip("_")
+        if not is_name(name) or is_reserved(name) or name in ARGUMENTS or name in TOP_KEYS:
+            name = f"v_{name}"
+        while name in names:
+            name += f"_{len(names)}"
         names[name] = None
     return list(names)
 
 
-def _without_constant(row: Row) -> Row:
-    constant = row.polynomial.get((), 0.0)
-    polynomial = {product: c for product, c in row.polynomial.items() if product and c}
-    return Row(polynomial, row.low - constant, row.high - constant)
-
-
-def _is_met(empty: Row) -> bool:
-    if not empty.low <= 0 <= empty.high:
-        raise InputError("A constraint without variables can never hold, so no point is feasible.")
-    return True
+def _rows_with_variables(rows: list[Row]) -> Iterator[Row]:
+    for polynomial, low, high in rows:
+        if terms := {product: c for product, c in polynomial.items() if c}:
+            yield Row(terms, low, high)
+        elif not low <= 0 <= high:
+            raise InputError("A constraint without variables fails, so no point is feasible.")
 
 
 def _sides(row: Row) -> Iterator[tuple[str, float]]:
@@ -101,9 +95,6 @@ def _typed(objective: Polynomial, rows: list[Row], names: list[str]) -> Keys:
 def _sum(polynomial: Polynomial, names: list[str]) -> str:
     terms = []
     for product, coefficient in polynomial.items():
-        if not math.isfinite(coefficient):
-            term = "*".join(names[number] for number in product) or "the constant"
-            raise InputError(f"The coefficient of {term} is {coefficient}. Give a finite number.")
         factors = [names[number] for number in product]
         if abs(coefficient) != 1 or not factors:
             factors.insert(0, _shown(abs(coefficient)))

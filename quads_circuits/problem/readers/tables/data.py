@@ -42,6 +42,8 @@ def read_data(path: Path, column: Any = None, decimal: Any = None) -> Any:
         layout = best_layout(text, wanted, decimal, path)
         table = _numbers(layout, decimal, path)
         _check_empty_rows(text, layout, path)
+        if not wanted:
+            _check_empty_columns(layout, path)
     if len(table[0]) == 1 and not isinstance(column, list):
         return [row[0] for row in table]
     return table[0] if len(table) == 1 and not wanted else table
@@ -124,6 +126,13 @@ def _check_empty_rows(text: str, layout: Layout, path: Path) -> None:
     inner = range(layout.rows[0].line + 1, layout.rows[-1].line)
     if bare.strip() and (line := next((n for n in inner if lines[n - 1] == bare), None)):
         warn(f"{path}, row {line}, has only empty cells, and is passed over.")
+
+
+def _check_empty_columns(layout: Layout, path: Path) -> None:
+    """Without its column of weights, a list of edges would pass for an unweighted one."""
+    header = layout.above.cells if layout.above and layout.delimiter != " " else []
+    if layout.width > 1 and (name := next(filter(None, header[layout.width :]), None)):
+        warn(f"{path} has no numbers under '{name:.40}', so that column is passed over.")
 
 
 def _check_comments(layout: Layout, path: Path) -> None:
