@@ -28,7 +28,7 @@ from quads_circuits.problem.variables import Variable
 # A problem's registers may be a bit wide, and its default tolerance is no coarser for that.
 _LEAST_PRECISION_BITS = 8
 # With no more operations than this, writing a problem out takes a moment.
-_FEW_OPERATIONS = 20_000
+_FEW_OPERATIONS = 5000
 
 
 class _Declared(NamedTuple):
@@ -89,16 +89,16 @@ class Model:
     def objective_at(self, columns: Sequence[Floats]) -> Floats:
         """From one array for each coordinate. The arrays broadcast."""
         shape = np.broadcast_shapes(*{column.shape for column in columns})
-        if not self._is_evaluated_as_read:
+        # A tie is judged by the sizes of the terms around it, which only writing out shows.
+        if self.has_jumps or not self._can_wait:
             return tape_of(self.expressions.objective)(columns) + np.zeros(shape)
         points = self.space.with_fixed(columns).reshape(len(self.space.variables), -1)
         return values_at(self._objective, points).reshape(shape)
 
     @cached_property
-    def _is_evaluated_as_read(self) -> bool:
-        """A tie is judged by the sizes of the terms around it, which only writing out shows."""
-        terms = bottom_up([self._objective])
-        return self._can_wait and not any(is_jump(t.kind) and not t.is_constant for t in terms)
+    def has_jumps(self) -> bool:
+        """Whether its objective has comparisons or floors of the variables."""
+        return any(is_jump(t.kind) and not t.is_constant for t in bottom_up([self._objective]))
 
 
 @lru_cache(maxsize=32)

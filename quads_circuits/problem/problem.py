@@ -24,6 +24,7 @@ from quads_circuits.problem.analysis.extrema import (
     renumbered,
 )
 from quads_circuits.problem.analysis.lattice import Lattice, Lattices
+from quads_circuits.problem.analysis.witnesses import candidates
 from quads_circuits.problem.axis import Axis
 from quads_circuits.problem.definition import MAX_BITS, Definition
 from quads_circuits.problem.expressions import Constraint
@@ -125,7 +126,9 @@ class Problem:
             has = f"{self.dim} variables" if self.size is None else f"the size {self.size}"
             raise InputError(f"{self.label} has {has}. Leave out the dimension.")
         if request.instance not in (0, self._model.instance):
-            raise InputError(f"{self.label} draws no random data. Leave out the instance.")
+            raise InputError(
+                f"{self.label} has no random data left to draw. Leave out the instance."
+            )
 
     @cached_property
     def _model(self) -> Model:
@@ -392,6 +395,15 @@ class Problem:
         return np.where(self.whole.allows(*points), self.whole.on_grid(*points), np.inf)
 
     @cached_property
+    def rare_feasible_points(self) -> Ints:
+        """Some that are searched for, if the sample has none; one a column."""
+        is_needless = self.window or self.is_listed or not self.constraints
+        if is_needless or np.isfinite(self.sampled_values).any():
+            return np.zeros((self.dim, 0), np.int64)
+        points = candidates([truth for _, truth in self.requirements], self.valid_axes)
+        return points[:, self.allows(*points)]
+
+    @cached_property
     def feasible_range(self) -> tuple[float, float] | None:
         """The least and greatest f among the feasible points that are known, if any are."""
         if not self.constraints:
@@ -399,14 +411,15 @@ class Problem:
         ends = zip(self.value_range, self.extremes, strict=True)
         values = [value for value, end in ends if self.allows(*end.point(self.dim))]
         values += self.sampled_values[np.isfinite(self.sampled_values)].tolist()
+        values = values or self.on_grid(*self.rare_feasible_points).tolist()
         return (min(values), max(values)) if values else None
 
     @property
     def default_threshold(self) -> float:
         """A tenth of the way up f's range; under constraints, that of the feasible points seen."""
         low, high = self.feasible_range or self.value_range
-        if self.constraints and self.is_flat:
-            # All that is asked for is a feasible point.
+        if self.constraints and low == high:
+            # The one feasible value that is known is to be marked.
             return low + self.spread / 10
         return low + (high - low) / 10
 

@@ -14,7 +14,8 @@ _COUNT = 1024
 def probe_points(
     problem: Problem, threshold: float, tolerance: float, rng: np.random.Generator
 ) -> Ints:
-    """Corners, points around the centre and the extremes, and points near the threshold.
+    """Corners, points around the centre and the extremes, and points near the threshold
+    or just feasible.
 
     Each column is one point.
     """
@@ -28,6 +29,8 @@ def probe_points(
         _crossings(partial(_is_below, problem, level), pool, problem, rng) for level in levels
     ]
     if problem.requirements:
+        pool = np.hstack([pool, rare := problem.rare_feasible_points])
+        around.append(rare)
         crossings.append(_crossings(problem.allows, pool, problem, rng))
     return np.hstack([last * _corners(problem.dim, rng), *around, *crossings])
 

@@ -6,6 +6,7 @@ What is left is one addition for each bit and group, where adding the terms take
 """
 
 import math
+from bisect import insort
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -183,8 +184,8 @@ class _Builder:
 
     def _sum(self, addends: list[_Addend], least_bits: int = 1) -> tuple[Field, int]:
         """The smallest are added first, so that most carries are short."""
+        addends = sorted(addends, key=lambda addend: addend.most)
         while len(addends) > 1 or addends[0].control or addends[0].field.bits < least_bits:
-            addends = sorted(addends, key=lambda addend: addend.most)
             some, addends = addends[:_ADDED_AT_ONCE], addends[_ADDED_AT_ONCE:]
             controls = list(dict.fromkeys(each.control for each in some if each.control))
             rows = tuple(
@@ -196,5 +197,6 @@ class _Builder:
             inputs, most = [each.field for each in some] + controls, sum(each.most for each in some)
             sizes, bits = tuple(field.bits for field in inputs), max(most.bit_length(), least_bits)
             total = WeightedSum("Σ", sizes, rows, bits, self._schedule.keep)
-            addends.append(_Addend(self.program.emit(total, *inputs)[0], most))
+            result = _Addend(self.program.emit(total, *inputs)[0], most)
+            insort(addends, result, key=lambda addend: addend.most)
         return addends[0].field, addends[0].most

@@ -122,7 +122,7 @@ class Survey:
         plan, threshold = self._plan, self._threshold
         if self._marked.any() or _is_listed(self._problem) or not plan.bound(threshold):
             return bool(self._marked.any())
-        if plan.marks(threshold, *self._lowest_point).any():
+        if plan.marks(threshold, *self._landmarks).any():
             return True
         meshes = grid_chunks(self._problem.axes) if self._is_searched else ()
         return any(plan.marks(threshold, *mesh).any() for mesh in meshes)
@@ -132,8 +132,10 @@ class Survey:
         return _size(self._problem) <= MAX_ENUMERATED
 
     @property
-    def _lowest_point(self) -> Ints:
-        return np.c_[self._problem.extremes[0].point(self._problem.dim)]
+    def _landmarks(self) -> Ints:
+        """The lowest point, and any feasible ones that had to be searched for."""
+        lowest = np.c_[self._problem.extremes[0].point(self._problem.dim)]
+        return np.hstack([lowest, self._problem.rare_feasible_points])
 
     def _of_nothing_marked(self) -> str:
         if self._is_searched or not self._plan.bound(self._threshold):
@@ -144,8 +146,8 @@ class Survey:
 
     def _cause_of_nothing_marked(self) -> str:
         problem, least = self._problem, float(self._values.min())
-        if problem.allows(*self._lowest_point).all():
-            least = min(least, float(problem.on_grid(*self._lowest_point)[0]))
+        allowed = problem.allows(*self._landmarks)
+        least = float(problem.on_grid(*self._landmarks).min(where=allowed, initial=least))
         if least == math.inf and problem.window:
             return "No feasible cell of the window was found. Widen it, or give it more bits."
         if least == math.inf:

@@ -162,6 +162,13 @@ def _branch_and_bound(tape: Tape, axis: Axis) -> Lowest:
     return best._replace(bound=min(float(bound), best.value))
 
 
+def descended(expression: Expr, axes: Sequence[Axis], starts: Ints) -> Ints:
+    """Those points, one a column, each moved downhill in the expression's own coordinates."""
+    used, points = coordinates_in(expression), starts.copy()
+    points[used] = _descend(tape_of(renumbered(expression)), [axes[i] for i in used], starts[used])
+    return points
+
+
 def _starts(tape: Tape, axes: Sequence[Axis]) -> Ints:
     """Both ends of the diagonal, its best and worst points, and a few seeded random ones."""
     sizes = np.array([[axis.size] for axis in axes])

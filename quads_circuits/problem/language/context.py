@@ -37,6 +37,19 @@ class Scope(NamedTuple):
     """Whether it has no name but the vector x, whose length `--dim` sets."""
 
 
+def _broadcast(views: Sequence[View]) -> Sequence[View]:
+    """As in NumPy, a vector beside a matrix goes with each of its rows."""
+    rows = next((view.shape[0] for view in views if len(view.shape) == 2), None)
+    if rows is None:
+        return views
+    return [
+        view._replace(shape=(rows, *view.shape), strides=(0, *view.strides))
+        if len(view.shape) == 1
+        else view
+        for view in views
+    ]
+
+
 class Context(ABC):
     def __init__(self, text: str, scope: Scope, place: str = "") -> None:
         """`place` names the formula in errors."""
@@ -66,6 +79,7 @@ class Context(ABC):
 
     def elementwise(self, kind: str, node: Node, views: Sequence[View], turns: Turns) -> View:
         """The views are those of the node's children."""
+        views = _broadcast(views)
         shape = self.common_shape(node.children, views, turns)
         count = turns.needed_by(*views)
         if not shape and count == 1 and all(view.is_shared for view in views):
@@ -79,7 +93,7 @@ class Context(ABC):
         return View.over(term, shape, count)
 
     def common_shape(self, nodes: Sequence[Node], views: Sequence[View], turns: Turns) -> Shape:
-        """A scalar goes with anything. Vectors and matrices must be alike."""
+        """A scalar goes with anything. Other shapes must be alike."""
         arrays = [
             (node, view.shape) for node, view in zip(nodes, views, strict=False) if view.shape
         ]

@@ -74,7 +74,7 @@ class Formulas:
         if term.weight > most:
             raise InputError(
                 f"Written out, it passes {most:,} operations, since its parts are used over and "
-                "over. Shorten it."
+                "over, as in a long recurrence. Shorten it, or write it in closed form."
             )
         _with_stack_for(term)
 

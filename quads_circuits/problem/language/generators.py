@@ -113,14 +113,21 @@ def _sequence(context: Context, node: Node, turns: Turns) -> _Sequence:
             mend = f"Write range({context.quote(node)}), or give a vector."
             raise context.error(node, f"a generator cannot run over one number. {mend}")
         return _Sequence(view.shape[0], lambda old, k: view.in_turns(old).at_subscript(0, k))
-    first, *others = parts = [_sequence(context, child, turns) for child in node.children]
     if node.kind == "enumerate":
-        return _Sequence(first.length, lambda old, k: [view_of_numbers(k), first.item(old, k)])
+        return _enumerated(context, node, turns)
+    first, *others = parts = [_sequence(context, child, turns) for child in node.children]
     # As in Python, zip ends with the shortest.
     length = first.length
     for other in others:
         length = uniform(np.minimum(length, other.length))
     return _Sequence(length, lambda old, k: [part.item(old, k) for part in parts])
+
+
+def _enumerated(context: Context, node: Node, turns: Turns) -> _Sequence:
+    source, *given = node.children
+    length, item = _sequence(context, source, turns)
+    start = context.whole_number(given[0], turns, "the first number") if given else 0
+    return _Sequence(length, lambda old, k: [view_of_numbers(at(start, old) + k), item(old, k)])
 
 
 def _bound(context: Context, target: Node, item: _Item, turns: Turns) -> dict[str, View]:
@@ -132,7 +139,10 @@ def _bound(context: Context, target: Node, item: _Item, turns: Turns) -> dict[st
     items = item if isinstance(item, list) else _entries(context, target, item)
     if len(items) != len(names):
         message = f"there are {len(names)} names here, for {plural(len(items), 'value')} each time."
-        raise context.error(target, message)
+        is_edge = (len(names), len(items)) == (2, 3)
+        raise context.error(
+            target, message + (" For a weighted edge, write u, v, w." if is_edge else "")
+        )
     pairs = zip(names, items, strict=True)
     return {k: v for name, each in pairs for k, v in _bound(context, name, each, turns).items()}
 

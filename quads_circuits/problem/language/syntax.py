@@ -225,9 +225,9 @@ class _Parser:
         if token := self._take("number"):
             return self._number(token, token.text)
         if token := self._take("("):
-            inner = self._entry()
+            entries = self._listed(self._entry)
             self._expect(")", "an operator or ')'")
-            return self._node("()", [inner], token)
+            return self._node("list" if entries[1:] else "()", entries, token)
         if token := self._take("["):
             entries = self._listed(self._entry)
             self._expect("]", "an operator or ']'")

@@ -106,7 +106,7 @@ ARGUMENTS: dict[str, Sequence[int]] = {
     **dict.fromkeys(("min", "max", "zip"), _ANY_NUMBER),
     "where": (3,),
     "range": (1, 2, 3),
-    "enumerate": (1,),
+    "enumerate": (1, 2),
 }
 """All that can be called, and with how many arguments."""
 

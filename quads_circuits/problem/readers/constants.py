@@ -76,7 +76,7 @@ def _as_array(value: Any) -> np.ndarray:
     check_count("The number of entries", size, 0, MAX_ENTRIES)
     if hasattr(value, "toarray"):
         value = value.toarray()
-    if isinstance(value, np.ndarray) and value.dtype.kind in "iuf":
+    if isinstance(value, np.ndarray) and value.dtype.kind in "iufb":
         return np.asarray(value, dtype=np.float64)
     try:
         return np.array(value, dtype=object)

@@ -33,6 +33,8 @@ def read_entries(given: Keys, folder: Path, instance: int) -> Keys:
                 entry = draw(entry, Constants(data), rng)
             elif is_graph(entry):
                 entry = edges_of_graph(entry).rows
+            elif type(entry).__name__.endswith(("EdgeView", "EdgeDataView")):
+                entry = list(entry)
             elif isinstance(entry, Mapping) and not hasattr(entry, "toarray"):
                 entry = _from_file(entry, folder)
             data[name] = as_numbers("It", entry, 0, 1, 2)
@@ -55,8 +57,8 @@ def _from_file(given: Mapping[str, Any], folder: Path) -> Any:
     if entry.get("count", "nodes") != "nodes":
         raise InputError('Write count = "nodes", or leave it out.')
     if edges := read_edge_list(path):
-        if entry.get("first", 1) != 1:
-            raise InputError(f"{path} counts its nodes from 1. Leave out `first`.")
+        if entry.get("first", edges.first) != edges.first:
+            raise InputError(f"{path} counts its nodes from {edges.first}. Leave out `first`.")
         return edges.nodes if "count" in entry else edges.columns(entry.get("column"))
     numbers = read_data(path, entry.get("column"), entry.get("decimal"))
     if "first" in entry:

@@ -1,6 +1,7 @@
 """A Python function of one point, traced into a formula and then held against itself."""
 
 import math
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -15,7 +16,7 @@ from quads_circuits.problem.definition import MAX_DIM, Definition, Keys
 from quads_circuits.problem.language.graphs import bottom_up
 from quads_circuits.problem.language.tracing.lines import Line
 from quads_circuits.problem.language.tracing.outcomes import Outcome, outcome_of
-from quads_circuits.problem.language.tracing.paths import Tracer, refusal
+from quads_circuits.problem.language.tracing.paths import TRACING_ERRORS, Tracer, refusal
 from quads_circuits.problem.language.tracing.printing import printed
 from quads_circuits.problem.language.tracing.record import Op
 from quads_circuits.problem.model import Model, model_of
@@ -66,6 +67,11 @@ class _Reading:
             )
             conditions.append(self._tracer.record.op("not", outcome.is_infinite))
         definition = self._defined(outcome.value, conditions)
+        try:
+            model_of(definition)
+        except InputError as error:
+            cause = re.sub(r"^\[let\] t\d+: ", "", str(error))
+            raise refusal(objective, f"Its trace cannot be used. {cause}") from None
         self._probe.hold(objective, self._checked(definition), objective)
         return definition
 
@@ -99,19 +105,8 @@ class _Reading:
         """A branch that raises an error is dropped, once no feasible point is found to take it."""
         outcome = outcome_of(result, self._tracer.record)
         for failure, is_reached in outcome.failures:
-            error = failure.value if isinstance(failure.value, Exception) else None
-            what = (
-                f"fails with {type(error).__name__} ({error})"
-                if error
-                else f"gives {failure.value}"
-            )
             if (where := self._point_with(is_reached, conditions)) is not None:
-                message = f"Traced, it {what}{where}. Narrow the domain, or write that another way."
-                raise (
-                    InputError(failure.line.saying(message))
-                    if failure.line
-                    else refusal(function, message, error)
-                )
+                raise _failure(function, failure, where)
         return outcome
 
     def _point_with(self, truth: Op, conditions: list[Op]) -> str | None:
@@ -126,6 +121,9 @@ class _Reading:
         )
 
     def _bounds_of(self, op: Op) -> tuple[float, float]:
+        if op.kind == "x":
+            low, high = next(iter(self._variables[f"x{op.value}"].values()))
+            return low, high
         model = self._model(op)
         expression = model.expressions.encoded
         if expression.is_number:
@@ -148,7 +146,7 @@ class _Reading:
     def _defined(self, objective: Op | str, conditions: list[Op] | None) -> Definition:
         """With no list of conditions, those that were given as text are left out too."""
         roots = [*(conditions or []), *([] if isinstance(objective, str) else [objective])]
-        formulas, let, lines = printed(roots)
+        formulas, let, data, lines = printed(roots)
         self._lines |= lines
         formula = objective if isinstance(objective, str) else formulas.pop()
         texts = [] if conditions is None else self._texts
@@ -158,8 +156,24 @@ class _Reading:
         if self._box.is_plain:
             keys["precision_bits"] = self._request.bits
         return Definition.of(
-            checked(keys | {"variables": self._variables, "let": let}, self._request)
+            checked(keys | {"variables": self._variables, "data": data, "let": let}, self._request)
         )
+
+
+def _failure(function: Any, failure: Op, where: str) -> InputError:
+    if failure.line or not isinstance(error := failure.value, Exception):
+        message = f"It gives {failure.value}{where}. Narrow the domain, or add a constraint."
+        return (
+            InputError(failure.line.saying(message)) if failure.line else refusal(function, message)
+        )
+    mend = "Narrow the domain, or add a constraint."
+    if isinstance(error, TRACING_ERRORS) or not where:
+        mend = (
+            "It must take one vector x of the domain's length, and use only NumPy's arithmetic "
+            "and elementary functions on it."
+        )
+    message = f"Traced, it fails with {type(error).__name__} ({error!s:.200}){where}. {mend}"
+    return refusal(function, message, error)
 
 
 def _limits(constraint: Bounded, count: int) -> list[list[float]]:

@@ -40,6 +40,9 @@ def _checked_mps(text: str) -> LinearText:
         raise InputError(
             f"Its section {section[1]} cannot be read. Write it as plain rows in an LP file."
         )
+    # PuLP gives the sense only in a comment.
+    if re.search(r"(?im)^\*SENSE:\s*Max", text) and not re.search(r"(?m)^\s*OBJSENSE", text):
+        text = re.sub(r"(?m)^(?=ROWS)", "OBJSENSE\n    MAX\n", text, count=1)
     return LinearText(text, {}, {})
 
 

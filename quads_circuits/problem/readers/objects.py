@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from quads_circuits.errors import InputError, check_count
-from quads_circuits.problem.definition import MAX_DIM, Keys
+from quads_circuits.problem.definition import MAX_DIM, MAX_ENTRIES, Keys
 from quads_circuits.problem.readers.bounds import Unknown, registers
 from quads_circuits.problem.readers.constants import is_sound
 from quads_circuits.problem.readers.programs import Polynomial, Program, Row, keys_of
@@ -30,8 +30,9 @@ def read_object(given: Any) -> Mapping[str, Any]:
     match given:
         case [Mapping() as terms, Real() as offset]:
             return _of_terms(terms, offset)
-        case [Mapping() as fields, Mapping() as couplings, *offset] if len(offset) < 2:
-            terms = {(label,): field for label, field in fields.items()}
+        case [Mapping() | list() as fields, Mapping() as couplings, *offset] if len(offset) < 2:
+            pairs = fields.items() if isinstance(fields, Mapping) else enumerate(fields)
+            terms = {(label,): field for label, field in pairs}
             return _of_terms({**terms, **couplings}, offset[0] if offset else 0, are_spins=True)
     return _of_matrix(given)
 
@@ -48,6 +49,8 @@ def _of_matrix(matrix: Any) -> Keys:
             "expression, a graph, or a QUBO as a square matrix, a dictionary or a dimod model."
         )
     check_count("The number of variables", shape[0], 1, MAX_DIM)
+    if hasattr(matrix, "todok") and shape[0] ** 2 > MAX_ENTRIES:
+        return _of_terms(dict.fromkeys(((i,) for i in range(shape[0])), 0) | dict(matrix.todok()))
     variables = {"b": {"binary": True, "size": shape[0]}}
     return {"name": "QUBO", "objective": "b @ Q @ b", "variables": variables, "data": {"Q": matrix}}
 

@@ -47,7 +47,9 @@ def test_ksat_counts_clauses_of_eight_distinct_variables_and_has_a_solution():
     assert 0.45 < np.mean(clauses > 0) < 0.55
     bits = all_codes(problem).T
     unsatisfied = (bits[:, abs(clauses) - 1] != (clauses > 0)).all(axis=2).sum(axis=1)
-    assert np.array_equal(problem(bits), unsatisfied) and unsatisfied.min() == 0
+    assert (
+        np.array_equal(problem(bits), unsatisfied) and unsatisfied.min() == problem.goal.value == 0
+    )
 
 
 def test_the_gates_of_a_smaller_ksat():
@@ -89,7 +91,7 @@ def test_a_family_is_its_example_file(name, tmp_path):
 def test_an_instance_is_a_seed():
     first, again, other = (Problem.create("sk", 6, instance=n) for n in (1, 1, 2))
     assert first == again and first.definition["data"] != other.definition["data"]
-    with pytest.raises(InputError, match="draws no random data"):
+    with pytest.raises(InputError, match="no random data"):
         Problem.create("labs", instance=1)
     with pytest.raises(InputError, match="With 8 literals a clause"):
         Problem.create("ksat", 7)

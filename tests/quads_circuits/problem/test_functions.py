@@ -3,7 +3,7 @@
 import json
 import math
 import pickle
-from functools import partial
+from functools import partial, reduce
 from math import cos
 
 import numpy as np
@@ -86,6 +86,68 @@ def test_a_trace_is_the_function(function):
     with np.errstate(all="ignore"):
         problem = Problem.create(function, domain=BOX, bits=3)
         assert_means(problem, lambda x: np.ravel(function(x))[0])
+
+
+FAR = np.random.default_rng(0).integers(1, 30, (4, 4))
+
+
+def add(total, weights, amount):
+    total += weights * amount
+
+
+def through_an_alias(x):
+    load = np.zeros(4)
+    for weights, amount in zip(FAR, x, strict=False):
+        add(load, weights, amount)
+    return load.max()
+
+
+def tour(x):
+    stops = x.astype(int)
+    return FAR[stops, np.roll(stops, 1)].sum() + FAR[int(x[0])] @ FAR[:, int(x[1])]
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        through_an_alias,
+        tour,
+        lambda x: COSTS[:3][x > 1].sum() + np.sum(FAR[:3][x < 1]) + max(COSTS[:3][x >= 0]),
+        lambda x: np.array([5, 1, 8, 2])[int(x[0])] + [2, 7, 1, 9][int(x[1])] + np.float64(x[2]),
+        lambda x: (int(x[0] > 1) ^ int(x[1] > 0)) + 2 * (~(x[2] > 1) & (x[0] > 0)),
+    ],
+)
+def test_a_trace_of_integers_is_the_function(function):
+    problem = Problem.create(function, domain=[(0, 3)] * 3, integrality=True)
+    assert_means(problem, lambda x: function(x.astype(float)))
+
+
+def test_a_function_keeps_nothing_of_its_tracing():
+    class Recorder:
+        def __init__(self):
+            self.best, self.history = np.inf, []
+
+        def __call__(self, x):
+            self.history.append(value := float(x @ x))
+            self.best = value if value < self.best else self.best
+            return value
+
+    assert Problem.create(recorder := Recorder(), domain=BOX).formula == "x0*x0 + x1*x1"
+    assert {type(each) for each in (recorder.best, *recorder.history)} == {float}
+
+
+@pytest.mark.parametrize(
+    ("function", "constraints"),
+    [
+        (lambda x: isinstance(x[0], np.floating) * x[0], "sum(x) == 1234"),
+        (lambda x: isinstance(x[0], np.floating) if x.sum() == 1234 else 1000, ()),
+    ],
+)
+def test_a_trace_is_checked_where_few_points_go(function, constraints):
+    with pytest.raises(InputError, match="but its trace gives"):
+        Problem.create(
+            function, domain=[(0, 10**5)] * 12, integrality=True, constraints=constraints
+        )
 
 
 def test_the_stand_ins_are_gone_afterwards():
@@ -255,6 +317,9 @@ def test_a_refusal_shows_the_users_line(function, message):
         (lambda x: None, {}, "only real numbers"),
         (lambda x: x[0] * 1j, {}, "TypeError"),
         (lambda x: x[2], {}, "IndexError"),
+        (lambda x, y: x * y, {}, "must take one vector"),
+        (lambda x: int(x[0]) & 2, {"integrality": True}, "only on bits"),
+        (lambda x: reduce(lambda y, _: y * (1 - y), range(30), x[0]), {}, "long recurrence"),
         (lambda x: sum(1 if v else 0 for v in x), {"domain": [(0, 1)] * 13}, "4,096 paths"),
         (lambda x: np.floor(x[0] / 0.1), {"domain": [(0, 1.6)], "bits": 4}, "rounding decides"),
         (np.sum, {"domain": None}, "needs a domain"),

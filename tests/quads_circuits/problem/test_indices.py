@@ -40,6 +40,7 @@ def created(objective, variables=None, **keys):
         "max(row @ x for row in M) - min([x[0], 2*x[1], c[2]*x[3]])",
         "prod(1 + x[k] for k in range(4, -1, -2)) + prod(x[k] for k in range(0))",
         "sum(sum(row*x for row in M)**2)",
+        "sum(k*b for k, b in enumerate(x, 1)) + sum(M*x @ c) + sum(x[k] for k in (0, 3))",
         "3*any(x[k] > x[k + 1] for k in range(4)) + all(x[k] for k in [0, 2])",
         "sum([[x[a]*x[b] for a in range(2)] for b in range(3)][2])",
     ],

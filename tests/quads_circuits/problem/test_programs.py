@@ -13,6 +13,7 @@ from scipy import sparse
 
 from quads_circuits import InputError, Problem, compile_circuits, files
 from quads_circuits.problem.readers import programs
+from simulate import verify
 
 KNAPSACK = """\\ A comment
 Maximize
@@ -105,6 +106,24 @@ def test_a_free_variable_is_bounded_and_made_whole_by_a_quadratic_equality(read)
 
 def test_an_mps_file(read):
     assert_means(read("a.mps", MPS), lambda x: 3 * x[0] - x[1] + 10, lambda x: 2 <= x @ [2, 1] <= 6)
+
+
+def test_pulp_gives_the_sense_in_a_comment(read):
+    assert read("a.mps", "*SENSE:Maximize\n" + MPS.replace("OBJSENSE\n    MAX\n", "")).sign == -1
+
+
+@pytest.mark.parametrize("slack", ["+ s{}", "+ [ x{0} * x9 ] + s{0}", ""])
+def test_verify_finds_the_feasible_points_that_a_sample_misses(read, slack):
+    weights = np.random.default_rng(0).integers(1, 100, (3, 22))
+    rows = (
+        " ".join(f"+ {w} x{j}" for j, w in enumerate(row)) + f" {slack.format(i)} = {row[:4].sum()}"
+        for i, row in enumerate(weights)
+    )
+    bits = " ".join(f"x{j}" for j in range(22))
+    problem = read("a.lp", "\n".join(["Minimize", "x0 + x1", "st", *rows, "Binary", bits, "End"]))
+    assert not np.isfinite(problem.sampled_values).any()
+    result = verify(compile_circuits(problem, uniform=True), samples=64)
+    assert result.ok and result.marked
 
 
 @pytest.mark.parametrize("module", [gzip, bz2, lzma])
@@ -218,8 +237,9 @@ def cut(tmp_path, text, **keys):
         ("4 3\n1 2 1\n2 4 -2.5\n3 4 1\n", {}, -2.5),
         ("source,target,weight\n1,2,1\n2,4,3\n3,4,1\n", {"first": 1}, 3),
         ("0 1\n1 3\n2 3\n", {}, 1),
+        ("0 1 {}\n1 3 {'weight': 4.5}\n2 3 {}\n", {}, 4.5),
     ],
-    ids=["DIMACS", "Gset", "CSV", "plain"],
+    ids=["DIMACS", "Gset", "CSV", "plain", "NetworkX"],
 )
 def test_an_edge_list_is_data(tmp_path, text, keys, weight):
     problem = cut(tmp_path, text, **keys)
@@ -231,12 +251,22 @@ def test_an_edge_list_is_data(tmp_path, text, keys, weight):
     [
         ("p edge 4 3\ne 1 2\n", "3 edges, but has 1"),
         ("p edge 2 1\ne 0 1\n", "line 2, has a node outside 1…2"),
+        ("4 3\n1 2\n2 3\n3 4\n", "may give the numbers of nodes and edges"),
+        ("%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 5\n", "mmread"),
         ("3 2\n1 2 1\n2 3\n", "line 3, must have two nodes"),
     ],
 )
 def test_a_damaged_edge_list_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         cut(tmp_path, text)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_long_unweighted_list_may_begin_with_its_sizes(tmp_path, first):
+    problem = cut(
+        tmp_path, "12 10\n" + "".join(f"{k + first} {k + first + 1}\n" for k in range(10))
+    )
+    assert problem.dim == 12 and problem.definition["data"]["edges"][0] == [0, 1]
 
 
 def test_a_graph_is_its_maximum_cut_or_is_data():

@@ -11,7 +11,7 @@ import numpy as np
 
 from quads_circuits.problem.language.tracing.lines import Untraceable
 from quads_circuits.problem.language.tracing.rules import RULES, where
-from quads_circuits.problem.language.tracing.scalars import Traced
+from quads_circuits.problem.language.tracing.scalars import Traced, step
 
 
 class TracedArray(np.ndarray):
@@ -30,10 +30,12 @@ class TracedArray(np.ndarray):
         return _rounded(self, decimals)
 
     def __getitem__(self, key: Any) -> Any:
+        if holds_traced(key) and not is_mask(key) and not holds_traced(self):
+            return looked_up(np.array(self, dtype=np.float64), key)
         return super().__getitem__(_plain_key(key))
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        if _is_mask(key) and not np.ndim(value) and np.shape(key) == self.shape:
+        if is_mask(key) and not np.ndim(value) and np.shape(key) == self.shape:
             key, value = ..., _each(where, key, value, self)
         super().__setitem__(_plain_key(key), value)
 
@@ -43,6 +45,8 @@ def holds_traced(value: Any) -> bool:
         return value.dtype == object and any(isinstance(each, Traced) for each in value.flat)
     if isinstance(value, list | tuple):
         return any(map(holds_traced, value))
+    if isinstance(value, dict):
+        return holds_traced(list(value.items()))
     return isinstance(value, Traced)
 
 
@@ -54,6 +58,36 @@ def converted(value: Any, dtype: Any) -> Any:
     """A copy, with the values that this type would give it."""
     rule = {"i": math.trunc, "u": math.trunc, "b": lambda u: u != 0}.get(np.dtype(dtype).kind)
     return _each(rule or (lambda u: u), value)
+
+
+def looked_up(table: np.ndarray, key: Any) -> Any:
+    """table[key], for subscripts that are traced. Where it can be, each element is one lookup."""
+    parts = [*key] if isinstance(key, tuple) else [key]
+    parts += [slice(None)] * (table.ndim - len(parts))
+    are_slices = [isinstance(part, slice) for part in parts]
+    is_simple = are_slices == sorted(are_slices) or not any(map(np.ndim, parts))
+    has_others = any(part is None or part is ... or is_mask(part) for part in parts)
+    if has_others or not (is_simple and len(parts) == table.ndim <= 2 and np.isfinite(table).all()):
+        return table[_plain_key(key)]
+    # An axis that is sliced comes last in the result.
+    subscripts = [
+        np.arange(length)[part]
+        if isinstance(part, slice)
+        else as_objects(part)[(..., None) if any(are_slices) else ...]
+        for part, length in zip(parts, table.shape, strict=True)
+    ]
+    first = _traced_in(key)[0]
+    numbers = type(first)(first.run.record.table(table), first.run)
+    return _each(partial(_entry, table, numbers), *subscripts)
+
+
+def _entry(table: np.ndarray, numbers: Traced, *subscripts: Any) -> Any:
+    return step("[]", numbers, *subscripts) if holds_traced(subscripts) else table[subscripts]
+
+
+def _traced_in(value: Any) -> list[Traced]:
+    parts = value if isinstance(value, tuple) else [value]
+    return [each for part in parts for each in as_objects(part).flat if isinstance(each, Traced)]
 
 
 def _wrapped(result: Any) -> Any:
@@ -81,6 +115,8 @@ def _apply_ufunc(ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> 
     if mask is not True:
         result = _each(where, mask, result, 0 if out is None else out)
     if not isinstance(out, TracedArray):
+        if out is not None and (traced := _traced_in(result)):
+            traced[0].run.insist_on_stand_ins()
         # An array of floats cannot take it, but `a += b` binds a to what is returned.
         return _wrapped(result)
     out[...] = result
@@ -112,7 +148,7 @@ def _as_floats(value: Any) -> Any:
     return np.array(value, dtype=np.float64) if is_plain else value
 
 
-def _is_mask(key: Any) -> bool:
+def is_mask(key: Any) -> bool:
     if not (isinstance(key, np.ndarray) and key.dtype == object):
         return False
     return all(
@@ -127,7 +163,7 @@ def _plain_key(key: Any) -> Any:
         return tuple(map(_plain_key, key))
     if not (isinstance(key, np.ndarray) and key.dtype == object):
         return key
-    settle = bool if _is_mask(key) else lambda each: math.trunc(each).__index__()
+    settle = bool if is_mask(key) else lambda each: math.trunc(each).__index__()
     return np.array([settle(each) for each in key.flat]).reshape(key.shape)
 
 
@@ -177,6 +213,7 @@ def _is_close(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
 # NumPy's own code for these would ask for floats, or would branch on every element.
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.where: _where,
+    np.nansum: np.sum,
     np.select: _select,
     np.clip: _clip,
     np.round: _rounded,

@@ -50,10 +50,16 @@ def namespaces_of_error(error: BaseException) -> list[dict[str, Any]]:
     return [f.f_globals for f, _ in traceback.walk_tb(error.__traceback__) if _is_users(f)]
 
 
-def _plain_function(function: Any) -> Any:
-    """What a partial, a method, a decorated function or a callable object comes down to."""
+def unwrapped(function: Any) -> Any:
+    """What is within a partial or a decorator."""
     while isinstance(function := inspect.unwrap(function), functools.partial):
         function = function.func
+    return function
+
+
+def plain_function(function: Any) -> Any:
+    """What a partial, a method, a decorated function or a callable object comes down to."""
+    function = unwrapped(function)
     if not inspect.isroutine(function) and inspect.isfunction(type(function).__call__):
         function = type(function).__call__
     return getattr(function, "__func__", function)
@@ -63,11 +69,11 @@ def namespace_of(function: Any) -> dict[str, Any]:
     """Its module's names, unless that is a library's."""
     line = first_line(function)
     is_users = line and not line.file.startswith(_NOT_THE_USERS)
-    return _plain_function(function).__globals__ if is_users else {}
+    return plain_function(function).__globals__ if is_users else {}
 
 
 def first_line(function: Any) -> Line | None:
-    code = getattr(_plain_function(function), "__code__", None)
+    code = getattr(plain_function(function), "__code__", None)
     return Line(code.co_filename, code.co_firstlineno) if code else None
 
 

@@ -1,7 +1,8 @@
 """Following every branch of a function, and joining the results with `where`."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,14 +13,16 @@ from quads_circuits.problem.language.tracing.lines import (
     Untraceable,
     first_line,
     line_of_error,
-    namespace_of,
     namespaces_of_error,
 )
 from quads_circuits.problem.language.tracing.record import Op, Record
 from quads_circuits.problem.language.tracing.scalars import Traced, as_real
 from quads_circuits.problem.language.tracing.stand_ins import standing_in
+from quads_circuits.problem.language.tracing.surroundings import Surroundings
 
 MAX_PATHS, MAX_BRANCHES = 4096, 256
+#: What Python and NumPy raise where they meet a traced number that they cannot take.
+TRACING_ERRORS = (TypeError, IndexError, AttributeError)
 _TOO_MANY = (
     "Python's `if`, `while` and sorting make a branch of each comparison, and a subscript one of "
     "each value. Use np.where, np.minimum and np.maximum, which make none."
@@ -43,23 +46,32 @@ class Tracer:
         self._plan: list[bool] = []
         self._decisions: dict[Op, bool] = {}
         self._branches = 0
+        self._surroundings, self._is_thorough = Surroundings(None), False
 
     def trace(self, function: Callable[..., Any]) -> list[Op]:
         """Each of its results. Where it raises an error, they are a `failure`."""
-        own = namespace_of(function)
-        namespaces, is_thorough = {id(own): own}, False
+        self._surroundings, self._is_thorough = Surroundings(function), False
         while True:
             try:
-                with standing_in(list(namespaces.values()), is_thorough):
+                with standing_in(self._surroundings, self._is_thorough):
                     return self._joined(self._paths(function), function)
             except Untraceable as error:
                 # The stand-ins may yet serve, in modules that the function turned out to call.
-                met = {id(space): space for space in namespaces_of_error(error)}
-                if is_thorough and met.keys() <= namespaces.keys():
+                is_wider = self._surroundings.widen(namespaces_of_error(error))
+                if self._is_thorough and not is_wider:
                     raise refusal(function, f"It cannot be traced: {error}", error) from None
-                namespaces, is_thorough = namespaces | met, True
+                self._is_thorough = True
             finally:
                 self.record.is_repeating = False
+
+    def insist_on_stand_ins(self) -> None:
+        """Begin again with all of them, unless they are in place."""
+        if not self._is_thorough:
+            raise Untraceable
+
+    def is_bit(self, op: Op) -> bool:
+        low, high = self._bounds_of(op)
+        return op.is_whole and -0.5 < low <= high < 1.5
 
     def decide(self, truth: Op) -> bool:
         if truth not in self._decisions:
@@ -75,6 +87,7 @@ class Tracer:
 
     def whole_number(self, op: Op) -> int:
         """Each value that it can take, on a path of its own."""
+        self.insist_on_stand_ins()
         low, high = self._bounds_of(op)
         if not high - low < MAX_PATHS:
             raise Untraceable(f"it has more than {MAX_PATHS:,} paths. {_TOO_MANY}")
@@ -102,9 +115,14 @@ class Tracer:
         self._decisions = {}
         point = as_objects([NumPyTraced(op, self) for op in self._point]).view(TracedArray)
         try:
-            with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            with quietly(), self._surroundings.kept_plain():
                 value = function(point)
         except Exception as error:
+            if isinstance(error, TRACING_ERRORS) and (
+                self._surroundings.widen(namespaces_of_error(error)) or not self._is_thorough
+            ):
+                self._is_thorough = False
+                raise Untraceable from error
             return _Path(self._decisions, [Op("failure", (), error)])
         values = as_objects(value).flat
         results = [
@@ -129,6 +147,13 @@ class Tracer:
                 results = [self.record.join(truth, *pair) for pair in pairs]
             waiting.append(results)
         return waiting[-1]
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """A function may well overflow or divide by zero in a branch that it then drops."""
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        yield
 
 
 def refusal(function: Any, message: str, error: BaseException | None = None) -> InputError:

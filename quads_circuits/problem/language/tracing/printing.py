@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
+from quads_circuits.arrays import Floats
 from quads_circuits.problem.language.graphs import bottom_up
 from quads_circuits.problem.language.tracing.lines import Line
 from quads_circuits.problem.language.tracing.record import Op
@@ -21,6 +24,7 @@ _MOST_DENOMINATOR, _LEAST_DIGITS = 1000, 14
 class Printed(NamedTuple):
     formulas: list[str]
     let: dict[str, str]
+    data: dict[str, Floats]
     lines: dict[str, Line]
     """Where each step that can be undefined was taken, by its text."""
 
@@ -41,8 +45,13 @@ def printed(roots: Sequence[Op]) -> Printed:
     links = {o for op in ops for o in op.operands if o.kind == op.kind in _CHAINS and uses[o] == 1}
     texts: dict[Op, _Text] = {}
     let: dict[str, str] = {}
+    data: dict[str, Floats] = {}
     lines = {}
     for op in (op for op in ops if op not in links):
+        if op.kind == "table":
+            data[name := f"table{len(data)}"] = np.frombuffer(op.value[1]).reshape(op.value[0])
+            texts[op] = _Text(name)
+            continue
         text = _text(op, [texts[operand] for operand in _operands(op, links)])
         if op.line:
             lines[text.text[:200]] = op.line
@@ -51,7 +60,7 @@ def printed(roots: Sequence[Op]) -> Printed:
             let[name := f"t{len(let)}"] = text.text
             text = _Text(f"{name} > 0", _PRECEDENCE["<"]) if op.is_truth else _Text(name)
         texts[op] = text
-    return Printed([texts[root].text for root in roots], let, lines)
+    return Printed([texts[root].text for root in roots], let, data, lines)
 
 
 def _operands(op: Op, links: set[Op]) -> list[Op]:
@@ -65,10 +74,8 @@ def _operands(op: Op, links: set[Op]) -> list[Op]:
 
 
 def _text(op: Op, operands: list[_Text]) -> _Text:
-    if op.kind == "x":
-        return _Text(f"x{op.value}")
-    if op.number is not None:
-        return _number(op.number)
+    if not operands:
+        return _Text(f"x{op.value}") if op.number is None else _number(op.number)
     depth, own = 1 + max(each.depth for each in operands), _PRECEDENCE.get(op.kind, _ATOM)
     match op.kind:
         case "+":
@@ -77,6 +84,8 @@ def _text(op: Op, operands: list[_Text]) -> _Text:
             text = "*".join(each.at_least(own) for each in operands)
         case "negate":
             text, own = f"-{operands[0].at_least(_PRECEDENCE['*'])}", _PRECEDENCE["*"]
+        case "[]":
+            text = f"{operands[0].text}[{', '.join(each.text for each in operands[1:])}]"
         case "not":
             text = f"not {operands[0].at_least(own)}"
         case "/":

@@ -7,15 +7,16 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from quads_circuits.arrays import Floats
 from quads_circuits.problem.language.tracing.lines import Line, Untraceable, current_line
 from quads_circuits.problem.language.vocabulary import COMPARISONS, FUNCTIONS, KEYWORDS
 
 MAX_STEPS = 2_000_000
 
-_PARTIAL = {"/", "**", "sqrt", *(name for name, each in FUNCTIONS.items() if each.needs)}
+_PARTIAL = {"/", "**", "sqrt", "[]", *(name for name, each in FUNCTIONS.items() if each.needs)}
 _ROUNDINGS = ("floor", "ceil", "round", "trunc")
 _ALWAYS_WHOLE = {*_ROUNDINGS, "sign", "floor_divide", *COMPARISONS, *KEYWORDS}
-_KEEPING_WHOLE = {"+", "*", "negate", "abs", "min", "max", "mod", "where"}
+_KEEPING_WHOLE = {"+", "*", "negate", "abs", "min", "max", "mod", "where", "[]"}
 
 
 class Op:
@@ -23,6 +24,7 @@ class Op:
 
     number    `value` itself
     x         the coordinate of that number
+    table     `value` is the shape and the bytes of an array of floats
     failure   `value` is the error that the function raised
     """
 
@@ -61,6 +63,11 @@ class Record:
         op.is_whole = float(value).is_integer()
         return op
 
+    def table(self, numbers: Floats) -> Op:
+        op = self._known("table", (), (numbers.shape, numbers.astype(float).tobytes()))
+        op.is_whole = not (numbers.astype(float) % 1).any()
+        return op
+
     def op(self, kind: str, *operands: Op) -> Op:
         self._steps += 1
         if self._steps > MAX_STEPS:
@@ -89,15 +96,10 @@ class Record:
             rests = (self._sum((each - common).elements()) for each in (first, second))
             return self.op("+", self._sum(common.elements()), self.join(condition, *rests))
         pairs = list(zip(chosen.operands, other.operands, strict=False))
-        is_alike = chosen.kind == other.kind and not chosen.is_truth
         differing = [n for n, (a, b) in enumerate(pairs) if a is not b]
-        is_base = chosen.kind != "**" or differing == [0]
-        if (
-            is_alike
-            and len(differing) == 1
-            and is_base
-            and (chosen.kind, *differing) != ("where", 0)
-        ):
+        # An exponent, a condition and a table must each stay what it is.
+        is_free = (chosen.kind, *differing) not in (("**", 1), ("where", 0), ("[]", 0))
+        if chosen.kind == other.kind and not chosen.is_truth and len(differing) == 1 and is_free:
             joined = self.op(chosen.kind, *(self.join(condition, *pair) for pair in pairs))
             joined.line = chosen.line
             return joined

@@ -23,6 +23,10 @@ class Run(Protocol):
 
     def whole_number(self, op: Op) -> int: ...
 
+    def is_bit(self, op: Op) -> bool: ...
+
+    def insist_on_stand_ins(self) -> None: ...
+
 
 def _binary(kind: str, swaps: bool = False) -> Callable[[Traced, Any], Any]:
     def method(self: Traced, other: Any) -> Any:
@@ -56,12 +60,13 @@ class Traced:
     __floordiv__, __rfloordiv__ = _both_ways("floor_divide")
     __mod__, __rmod__ = _both_ways("mod")
     __pow__, __rpow__ = _both_ways("**")
-    __and__, __rand__ = _both_ways("and")
-    __or__, __ror__ = _both_ways("or")
+    __and__, __rand__ = _both_ways("&")
+    __or__, __ror__ = _both_ways("|")
     __lt__, __gt__ = _both_ways("<")
     __le__, __ge__ = _both_ways("<=")
     __eq__ = _binary("==")
-    __ne__ = __xor__ = __rxor__ = _binary("!=")
+    __ne__ = _binary("!=")
+    __xor__ = __rxor__ = _binary("^")
 
     def __neg__(self) -> Any:
         return step("negate", self)
@@ -70,7 +75,7 @@ class Traced:
         return step("abs", self)
 
     def __invert__(self) -> Any:
-        return step("not", self)
+        return step("~", self)
 
     def __floor__(self) -> Any:
         return step("floor", self)
@@ -121,6 +126,7 @@ def _truth(op: Op, record: Record) -> Op:
     return op if op.is_truth else record.op("!=", op, record.number(0))
 
 
+_BITWISE = {"&": "and", "|": "or", "^": "!=", "~": "not"}
 _ORDERS = {"<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne}
 
 
@@ -139,6 +145,10 @@ def step(kind: str, *operands: Any) -> Any:
             record.op("negate", second) if second.number is None else record.number(-second.number)
         )
         kind, ops = "+", [first, opposite]
+    if kind in _BITWISE:
+        if not all(op.is_truth or (kind != "~" and traced.run.is_bit(op)) for op in ops):
+            raise Untraceable(f"{kind} is traced only on bits and comparisons. Use // and %.")
+        kind = _BITWISE[kind]
     conditions = len(ops) if kind in ("and", "or", "not") else int(kind == "where")
     ops[:conditions] = [_truth(op, record) for op in ops[:conditions]]
     result = record.op(kind, *ops)

@@ -7,7 +7,7 @@ original does.
 import builtins
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial, reduce
 from types import ModuleType
@@ -21,8 +21,10 @@ from quads_circuits.problem.language.tracing.arrays import (
     converted,
     holds_traced,
 )
+from quads_circuits.problem.language.tracing.lookups import Table
 from quads_circuits.problem.language.tracing.rules import RULES, extreme
 from quads_circuits.problem.language.tracing.scalars import Traced
+from quads_circuits.problem.language.tracing.surroundings import Surroundings
 
 _LOCK = threading.RLock()
 _ABSENT = object()
@@ -42,21 +44,23 @@ _CONSTRUCTORS = ("zeros", "ones", "empty", "full", "eye", "identity")
 
 
 @contextmanager
-def standing_in(namespaces: Sequence[dict[str, Any]], is_thorough: bool) -> Iterator[None]:
+def standing_in(surroundings: Surroundings, is_thorough: bool) -> Iterator[None]:
     """In `math` and in the user's modules, under whatever names the originals have there.
 
-    If it `is_thorough`, so too for `float` and `int`, and new arrays can take traced numbers.
+    If it `is_thorough`, so too for `float` and `int`; new arrays can hold traced numbers, and the
+    user's own take them as subscripts.
     """
     with _LOCK:
         stand_ins = _of_math() | _of_numpy(is_thorough)
-        changes = [
-            (space, name, stand_ins[id(value)])
-            for space in (vars(math), *namespaces)
-            for name, value in list(space.items())
-            if id(value) in stand_ins
-        ]
+        spaces = (vars(math), *surroundings.namespaces)
+        variables = [(space, name, value) for space in spaces for name, value in space.items()]
+        changes = [(s, name, stand_ins[id(v)]) for s, name, v in variables if id(v) in stand_ins]
+        if is_thorough:
+            changes += [(s, name, v.view(Table)) for s, name, v in variables if _is_numeric(v)]
         for name, stand_in in _of_builtins(is_thorough).items():
-            changes += [(space, name, stand_in) for space in namespaces if name not in space]
+            changes += [
+                (space, name, stand_in) for space in surroundings.modules if name not in space
+            ]
         before = [(space, name, space.get(name, _ABSENT)) for space, name, _ in changes]
         try:
             for space, name, new in changes:
@@ -70,6 +74,10 @@ def standing_in(namespaces: Sequence[dict[str, Any]], is_thorough: bool) -> Iter
                     space[name] = old
 
 
+def _is_numeric(value: Any) -> bool:
+    return type(value) is np.ndarray and value.dtype.kind in "fiub"
+
+
 def _of_math() -> dict[int, Any]:
     """By the identity of what each stands in for."""
     originals = {getattr(math, name): rule for name, rule in _OF_MATH.items()}
@@ -81,6 +89,8 @@ def _of_numpy(is_thorough: bool) -> dict[int, Any]:
     """NumPy itself is left alone: compiled code would write floats into an array of objects."""
     names = (*_CONVERSIONS, *_CONSTRUCTORS) if is_thorough else _CONVERSIONS
     makers = {name: _maker(name, is_thorough) for name in names}
+    if is_thorough:
+        makers |= {name: _conversion(getattr(np, name)) for name in ("float64", "int64")}
     module = ModuleType("numpy")
     vars(module).update(vars(np), **makers)
     return {id(np): module, **{id(getattr(np, name)): each for name, each in makers.items()}}
@@ -141,6 +151,7 @@ def _conversion(kind: type) -> type:
         def __call__(cls, *arguments: Any) -> Any:
             if not holds_traced(arguments):
                 return kind(*arguments)
-            return converted(as_objects(arguments[0]).item(), kind)
+            (value,) = arguments
+            return converted(as_objects(value).item() if np.size(value) == 1 else value, kind)
 
     return Conversion(kind.__name__, (), {"dtype": np.dtype(kind)})

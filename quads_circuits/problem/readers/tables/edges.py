@@ -14,14 +14,20 @@ from quads_circuits.problem.definition import MAX_ENTRIES
 from quads_circuits.problem.readers.tables.matrices import TYPOGRAPHY
 
 _DIMACS_HEADER = re.compile(r"^[ \t]*p[ \t]+(?:edges?|col|sp)[ \t]+(\d+)[ \t]+(\d+)[ \t]*$", re.M)
+_COMMENTS = r"(?:\s*#.*\n)*\s*"
 _GSET_HEADER = re.compile(
-    r"(?:\s*#.*\n)*\s*(\d+)[ \t]+(\d+)[ \t]*\n(?:\s*#.*\n)*\s*\d+[ \t]+\d+[ \t]+\S+[ \t]*(\n|$)"
+    rf"{_COMMENTS}(\d+)[ \t]+(\d+)[ \t]*\n{_COMMENTS}\d+[ \t]+\d+(?P<weight>[ \t]+\S+)?[ \t]*(\n|$)"
 )
+_NETWORKX_EDGE = re.compile(r"^(\d+) (\d+) \{(?:.*'weight': ([-+.\de]+))?.*\}$", re.MULTILINE)
+# With fewer, an unweighted list's first edge too often looks like its sizes by chance.
+_LEAST_UNWEIGHTED = 10
 
 
 class EdgeList(NamedTuple):
     nodes: int
     rows: list[list[float]]
+    first: int = 0
+    """The number that its file gave the first node."""
 
     def columns(self, column: Any) -> Any:
         """One column by its number from 1, a list of them, or all."""
@@ -33,28 +39,63 @@ class EdgeList(NamedTuple):
 
 
 def read_edge_list(path: Path) -> EdgeList | None:
-    """A DIMACS or Gset file, whose nodes count from 1. None for any other file."""
+    """A DIMACS or Gset file, or what NetworkX writes. None for any other file."""
     if path.suffix.lower() in (".npy", ".json"):
         return None
     text = read_input(path).translate(TYPOGRAPHY).replace("\N{NO-BREAK SPACE}", " ")
+    if text.startswith("%%MatrixMarket"):
+        raise InputError(f"{path} is a Matrix Market file. Read it with scipy.io.mmread.")
     if header := _DIMACS_HEADER.search(text):
         lines = list(_dimacs_edges(text, path))
-    elif header := _GSET_HEADER.match(text):
-        lines = [line for line in _lines(text) if not line[1][0].startswith("#")][1:]
-    else:
-        return None
+        # Some of these files count each edge in both directions.
+        count = len(lines) if int(header[2]) == 2 * len(lines) else int(header[2])
+        return _edge_list(lines, int(header[1]), count, 1, path)
+    if header := _GSET_HEADER.match(text):
+        return _of_gset(text, header, path)
+    return _of_networkx(text, path) if _NETWORKX_EDGE.match(text) else None
+
+
+def _of_gset(text: str, header: re.Match[str], path: Path) -> EdgeList | None:
     nodes, count = int(header[1]), int(header[2])
+    lines = [line for line in _lines(text) if not line[1][0].startswith("#")][1:]
+    ends = {word for _, words in lines for word in words[:2]}
+    if not header["weight"]:
+        if count != len(lines) or not all(end.isdecimal() and int(end) <= nodes for end in ends):
+            return None
+        if count < _LEAST_UNWEIGHTED:
+            raise InputError(
+                f"{path}, row 1, may give the numbers of nodes and edges, or be data. If it gives "
+                "them, begin it with #. If it is data, put a header above it."
+            )
+    return _edge_list(lines, nodes, count, 0 if "0" in ends else 1, path)
+
+
+def _of_networkx(text: str, path: Path) -> EdgeList:
+    """Each line is two nodes, and a dictionary that may hold a weight."""
+    edges = _NETWORKX_EDGE.findall(text)
+    if len(edges) != len(text.strip().split("\n")):
+        raise InputError(f"{path} has a line that is no edge between numbered nodes.")
+    is_weighted = any(weight for *_, weight in edges)
+    lines = [
+        (n, [u, v, w or "1"] if is_weighted else [u, v]) for n, (u, v, w) in enumerate(edges, 1)
+    ]
+    return _edge_list(lines, 1 + max(int(end) for e in edges for end in e[:2]), len(lines), 0, path)
+
+
+def _edge_list(
+    lines: list[tuple[int, list[str]]], nodes: int, count: int, first: int, path: Path
+) -> EdgeList:
     check_count(f"{path}: the number of entries", 2 * len(lines), 0, MAX_ENTRIES)
-    # Some DIMACS files count each edge in both directions.
-    if not lines or count not in (len(lines), 2 * len(lines) * (header.re is _DIMACS_HEADER)):
+    if not lines or count != len(lines):
         raise InputError(
             f"{path} begins as a list of {count:,} edges, but has {len(lines):,}. Mend its first "
             "line or, if that is only a table's size, delete it."
         )
-    rows = [_edge(words, len(lines[0][1]), nodes, f"{path}, line {n},") for n, words in lines]
+    known, width = range(first, first + nodes), len(lines[0][1])
+    rows = [_edge(words, width, known, f"{path}, line {n},") for n, words in lines]
     if len({frozenset(row[:2]) for row in rows}) < len(rows):
         warn(f"{path} lists some edges twice, and each listing counts.")
-    return EdgeList(nodes, rows)
+    return EdgeList(nodes, rows, first)
 
 
 def counted_from(first: Any, numbers: Any, path: Path) -> Any:
@@ -116,13 +157,13 @@ def _dimacs_edges(text: str, path: Path) -> Iterator[tuple[int, list[str]]]:
             )
 
 
-def _edge(words: list[str], width: int, nodes: int, where: str) -> list[float]:
+def _edge(words: list[str], width: int, nodes: range, where: str) -> list[float]:
     try:
         u, v, *weight = int(words[0]), int(words[1]), *map(float, words[2:])
     except (ValueError, IndexError):
         weight = [0.0, 0.0]
     if len(weight) > 1 or len(words) != width:
         raise InputError(f"{where} must have two nodes, and a weight if the first edge has one.")
-    if not (1 <= u <= nodes and 1 <= v <= nodes):
-        raise InputError(f"{where} has a node outside 1…{nodes}.")
-    return [u - 1, v - 1, *weight]
+    if u not in nodes or v not in nodes:
+        raise InputError(f"{where} has a node outside {nodes.start}…{nodes.stop - 1}.")
+    return [u - nodes.start, v - nodes.start, *weight]
