@@ -59,9 +59,11 @@ def plot_frontier(point: dict[str, Any], path: str | Path) -> None:
 def draw_frontier(machines: Sequence[Mapping[str, Any]], key: str, axes: Any, **style: Any) -> None:
     qubits, seconds = ([machine[name] for machine in machines] for name in ("physical_qubits", key))
     axes.plot(qubits, seconds, "o-", **{"color": ORANGE, "markersize": 3, **style})
-    axes.set(xlabel="physical qubits", yscale="log")
+    # On a tiny grid, a run may end before it needs a circuit.
+    axes.set(xlabel="physical qubits", yscale="log" if any(seconds) else "linear")
     axes.locator_params(axis="x", nbins=4)
     axes.xaxis.set_major_formatter(lambda value, _: number(value))
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    if any(seconds):
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter(lambda value, _: duration(value))
     axes.tick_params(axis="y", which="minor", labelleft=False)

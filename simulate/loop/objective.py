@@ -237,7 +237,8 @@ class Objective:
         if values.shape != (len(x),) or values.dtype.kind not in "fiub":
             raise InputError(
                 f"{self.label} must map points x[n, D] to n real numbers, but for shape {x.shape} "
-                f"it gave {values.dtype} of shape {values.shape}. Use x[:, i] and axis=-1."
+                f"it gave {values.dtype} of shape {values.shape}. Use x[:, i] and axis=-1, "
+                "or give a function of one point to Problem.create."
             )
         return self._checked(values.astype(float), None, lambda place: points[place])
 

@@ -25,13 +25,14 @@ from quads_circuits.problem.language.tracing.printing import Printed
 from quads_circuits.problem.language.views import View
 from quads_circuits.problem.model import Model
 from quads_circuits.problem.space import Space
+from quads_circuits.wording import first_few
 
 MAX_POINTS, _LEAST_POINTS = 2048, 64
 # A slow function is called at fewer points.
 _SECONDS = 2.0
 _MOST_SEARCHED = 32
 # Shares of a value, and of the values' usual spread, that rounding may account for.
-_OF_VALUE, _OF_SPREAD = 1e-9, 1e-8
+_OF_VALUE, _OF_SPREAD, _LEAST_SIZE = 1e-9, 1e-8, 1e-6
 
 
 class Probe:
@@ -78,27 +79,34 @@ class Probe:
     def _compare(
         self, function: Any, points: Floats, real: Floats, traced: Floats, counts: Bools
     ) -> None:
-        finite = real[counts & np.isfinite(real)]
-        spread = np.mean(abs(finite - np.median(finite))) if len(finite) else 0.0
-        usual = min(spread, np.median(abs(finite))) or spread if len(finite) else 0.0
         with np.errstate(invalid="ignore"):
-            agree = abs(real - traced) <= _OF_VALUE * abs(traced) + _OF_SPREAD * (usual or 1e-6)
-        if (wrong := np.flatnonzero(counts & ~agree)).size:
-            n = wrong[0]
-            pairs = zip(self._space.variables[:8], points[:, n], strict=False)
-            point = ", ".join(v.show(value) for v, value in pairs) + ", …" * (len(points) > 8)
-            if not math.isfinite(real[n]):
-                raise refusal(
-                    function, f"It has no finite value at x = [{point}]. Narrow the domain."
-                )
-            raise refusal(
-                function,
-                f"At x = [{point}] it gives {real[n]:.12g}, but its trace gives {traced[n]:.12g}. "
-                "Either float64's rounding decides a comparison or a floor there, which a circuit "
-                "decides exactly: then move that jump off the grid. Or the function magnifies "
-                "rounding, tests types, draws random numbers, writes into an array that it did "
-                "not make, or computes in bools or float32.",
-            )
+            size = np.minimum(abs(real), abs(traced))
+            agree = abs(real - traced) <= _OF_VALUE * size + _OF_SPREAD * _usual_size(real[counts])
+        for n in np.flatnonzero(counts & ~agree)[:1]:
+            shown = (v.show(x) for v, x in zip(self._space.variables, points[:, n], strict=True))
+            point = ", ".join(first_few(list(shown)))
+            raise refusal(function, _mismatch(point, real[n], traced[n]))
+
+
+def _usual_size(values: Floats) -> float:
+    """Neither a constant nor a few huge values may widen it."""
+    values = values[np.isfinite(values)]
+    if not len(values) or values.min() == values.max():
+        return _LEAST_SIZE
+    spread = float(np.mean(abs(values - np.median(values))))
+    return min(spread, float(np.median(abs(values)))) or spread
+
+
+def _mismatch(point: str, real: float, traced: float) -> str:
+    if not math.isfinite(real):
+        return f"It has no finite value at x = [{point}]. Narrow the domain."
+    return (
+        f"At x = [{point}] it gives {real:.12g}, but its trace gives {traced:.12g}. Either "
+        "float64's rounding decides a comparison or a floor there, which a circuit decides "
+        "exactly: then move that jump off the grid. Or the function magnifies rounding, tests "
+        "types, draws random numbers, writes into an array that it did not make, or computes in "
+        "bools or float32."
+    )
 
 
 def runs_at(function: Callable[..., Any], point: Floats) -> bool:

@@ -3,41 +3,39 @@
 import math
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from quads_circuits.errors import InputError, check_count
+from quads_circuits.errors import InputError
 from quads_circuits.problem.analysis.definedness import Undefined
 from quads_circuits.problem.analysis.extrema import box_bounds, lowest
-from quads_circuits.problem.definition import MAX_DIM, Definition, Keys
-from quads_circuits.problem.language.graphs import bottom_up
+from quads_circuits.problem.definition import Definition, Keys
 from quads_circuits.problem.language.tracing.lines import Line
 from quads_circuits.problem.language.tracing.outcomes import Outcome, outcome_of
 from quads_circuits.problem.language.tracing.paths import TRACING_ERRORS, Tracer, refusal
 from quads_circuits.problem.language.tracing.printing import printed
 from quads_circuits.problem.language.tracing.record import Op
 from quads_circuits.problem.model import Model, model_of
-from quads_circuits.problem.readers.agreement import Probe, runs_at
+from quads_circuits.problem.readers.agreement import Probe
 from quads_circuits.problem.readers.boxes import Bounded, Box, bounded
-from quads_circuits.problem.readers.domain import Domain, per_coordinate, read_domain
-from quads_circuits.problem.readers.formula import DEFAULT_DIM, formula_and_box
+from quads_circuits.problem.readers.dimensions import ranges_for, stated_dim
+from quads_circuits.problem.readers.domain import Domain
+from quads_circuits.problem.readers.formula import formula_and_box
 from quads_circuits.problem.readers.keys import Request, checked
-
-_MOST_DIM_TRIED = 64
 
 
 def read_function(function: Callable[..., Any], box: Box, request: Request) -> Definition:
     if box.domain is None:
         raise InputError("A function needs a domain. Give one, as in --domain=-2:2.")
-    ranges = _ranges(function, box, request.dim)
+    ranges = ranges_for(function, box, request.dim)
     return _Reading(_name_of(function), ranges, box, request).definition(function)
 
 
 def read_constrained_formula(function: str, box: Box, request: Request) -> Definition:
-    name, formula, ranges = formula_and_box(function, box.domain, request.dim or _stated_dim(box))
+    dim = stated_dim(box) if request.dim is None else request.dim
+    name, formula, ranges = formula_and_box(function, box.domain, dim)
     return _Reading(name or formula, ranges, box, request).definition(formula)
 
 
@@ -189,40 +187,6 @@ def _limits(constraint: Bounded, count: int) -> list[list[float]]:
     ):
         raise InputError("A constraint's lower limit must not be above its upper one, or NaN.")
     return [each.tolist() for each in limits]
-
-
-def _stated_dim(box: Box) -> int | None:
-    """That which the domain or the integrality shows."""
-    count = 1 if box.domain is None else len(read_domain(box.domain))
-    if count == 1 and np.ndim(box.integrality) == 1:
-        return len(box.integrality)
-    is_list_of_pairs = not isinstance(box.domain, str) and np.ndim(box.domain) == 2
-    return count if count > 1 or is_list_of_pairs else None
-
-
-def _ranges(function: Callable[..., Any], box: Box, dim: int | None) -> Domain:
-    ranges = read_domain(box.domain)
-    if dim is None:
-        dim = _stated_dim(box) or _dimension_needed(function, ranges[0])
-    check_count("The dimension", dim, 1, MAX_DIM)
-    return per_coordinate(ranges, int(dim))
-
-
-def _dimension_needed(function: Callable[..., Any], ends: tuple[float, float]) -> int:
-    """As for a formula: what its subscripts need, and the default if it reads all that it gets."""
-
-    def fits(dim: int) -> bool:
-        rising = np.linspace(*ends, dim + 2)[1:-1]
-        return runs_at(function, rising) and runs_at(function, rising[::-1])
-
-    if not fits(DEFAULT_DIM):
-        # One coordinate comes last, since it may fit by broadcasting alone.
-        return next(filter(fits, (2, *range(4, _MOST_DIM_TRIED + 1), 1)), DEFAULT_DIM)
-    with suppress(InputError):
-        results = Tracer([False] * DEFAULT_DIM, lambda _: ends).trace(function)
-        used = max((op.value + 1 for op in bottom_up(results) if op.kind == "x"), default=1)
-        return next(filter(fits, range(used, DEFAULT_DIM + 1)))
-    return DEFAULT_DIM
 
 
 def _name_of(function: Any) -> str:

@@ -34,6 +34,10 @@ class _Path(NamedTuple):
     results: list[Op]
 
 
+class _Again(BaseException):
+    """The trace is to begin anew, with more stand-ins."""
+
+
 class Tracer:
     """Traces functions of one point into one record. `bounds_of` gives those of a step's values."""
 
@@ -55,12 +59,11 @@ class Tracer:
             try:
                 with standing_in(self._surroundings, self._is_thorough):
                     return self._joined(self._paths(function), function)
+            except _Again:
+                continue
             except Untraceable as error:
-                # The stand-ins may yet serve, in modules that the function turned out to call.
-                is_wider = self._surroundings.widen(namespaces_of_error(error))
-                if self._is_thorough and not is_wider:
+                if not self._adds_stand_ins(error):
                     raise refusal(function, f"It cannot be traced: {error}", error) from None
-                self._is_thorough = True
             finally:
                 self.record.is_repeating = False
 
@@ -98,6 +101,12 @@ class Tracer:
             low, high = (low, middle) if is_low else (middle + 1, high)
         return low
 
+    def _adds_stand_ins(self, error: BaseException) -> bool:
+        """Turn to all of them, also in the modules that the error passed. Is any of that new?"""
+        is_new = self._surroundings.widen(namespaces_of_error(error)) or not self._is_thorough
+        self._is_thorough = True
+        return is_new
+
     def _paths(self, function: Callable[..., Any]) -> list[_Path]:
         """Depth first, so that paths with the same beginning come together."""
         self._plan, self._branches = [], 0
@@ -118,11 +127,8 @@ class Tracer:
             with quietly(), self._surroundings.kept_plain():
                 value = function(point)
         except Exception as error:
-            if isinstance(error, TRACING_ERRORS) and (
-                self._surroundings.widen(namespaces_of_error(error)) or not self._is_thorough
-            ):
-                self._is_thorough = False
-                raise Untraceable from error
+            if isinstance(error, TRACING_ERRORS) and self._adds_stand_ins(error):
+                raise _Again from None
             return _Path(self._decisions, [Op("failure", (), error)])
         values = as_objects(value).flat
         results = [
