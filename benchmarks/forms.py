@@ -1,6 +1,7 @@
 """How long large problems take to read. Prints a Markdown table.
 
 Given the folder `benchmarks` of SciPy's source, it tries its global-optimisation functions instead.
+Those need `asv_runner` installed.
 """
 
 import importlib
@@ -16,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from quads_circuits import InputError, Problem, compile_circuits
-from simulate import verify
+from simulate.gates.bitsliced import run_basis_states
 
 BITS = {"variables": {"x": {"binary": True, "size": 2048}}}
 
@@ -61,7 +62,9 @@ def is_right(benchmark: Any) -> bool:
     values = np.ravel([benchmark.fun(x) for x in points])
     errors = abs(circuits.plan.evaluate(*codes) - values)
     is_close = errors.max() <= circuits.plan.tolerance + 1e-12 * abs(values).max()
-    return is_close and verify(circuits, samples=1024).ok
+    gates = run_basis_states(circuits.gates("oracle"), {f"x{i}": k for i, k in enumerate(codes)})
+    marks = circuits.plan.marks(circuits.threshold, *codes)
+    return is_close and np.array_equal(gates.negated, marks) and not gates.dirty.any()
 
 
 def try_scipys_functions(folder: Path) -> None:

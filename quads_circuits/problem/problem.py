@@ -418,8 +418,8 @@ class Problem:
     def default_threshold(self) -> float:
         """A tenth of the way up f's range; under constraints, that of the feasible points seen."""
         low, high = self.feasible_range or self.value_range
-        if self.constraints and low == high:
-            # The one feasible value that is known is to be marked.
+        if self.constraints and low == high and (self.is_flat or self.rare_feasible_points.size):
+            # Any feasible point is a find.
             return low + self.spread / 10
         return low + (high - low) / 10
 
