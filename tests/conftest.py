@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 
@@ -7,6 +8,8 @@ from typer.testing import CliRunner
 from quads_cli.main import app
 
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"
+# As the command does: the collector would keep walking millions of lasting objects.
+gc.set_threshold(200_000, 50, 100)
 
 
 @pytest.fixture
@@ -25,3 +28,12 @@ def quads_json(quads):
         return json.loads(result.stdout, parse_constant=pytest.fail)
 
     return run
+
+
+@pytest.fixture
+def without_basin_hopping(monkeypatch):
+    """For reports on kinks and jumps, where this rival alone takes most of the time."""
+    from estimators.runs.comparison import RIVALS
+
+    for name in ("basinhopping", "basinhopping_own"):
+        monkeypatch.delitem(RIVALS, name)

@@ -233,6 +233,7 @@ def test_an_optimum_that_the_grid_cannot_reach_is_refused(quads):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.usefixtures("without_basin_hopping")
 def test_a_value_that_lies_between_the_grid_points_is_refused(sign):
     # The grid has 0, 0.25, 0.5 and 0.75, and the constraint takes away the nearest to 0.3.
     keys = {
@@ -248,6 +249,7 @@ def test_a_value_that_lies_between_the_grid_points_is_refused(sign):
     assert "deb2000" in report.to_dict()["references"]
 
 
+@pytest.mark.usefixtures("without_basin_hopping")
 def test_on_a_larger_grid_such_a_value_is_named_as_a_cause():
     variables = {"a": {"range": [0, 1], "bits": 2}, "n": {"integer": [0, 2**15 - 1]}}
     problem = Problem.create({"objective": "1 + abs(a - 0.3) + (n > 9000)", "variables": variables})
