@@ -3,8 +3,9 @@
 The outline has the oracle's own gates, in their order. Only the boxes differ.
 """
 
+import math
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, islice
 
 from attrs import astuple, frozen
 
@@ -12,7 +13,7 @@ from quads_circuits.bloqs.evaluation import read_fields, run_instructions
 from quads_circuits.bloqs.netlist import Qubits, Registers
 from quads_circuits.bloqs.oracle import Oracle
 from quads_circuits.bloqs.wiring import WiredBloq, Wiring
-from quads_circuits.planning.operations.routine import Group, Instruction
+from quads_circuits.planning.operations.routine import Group, Instruction, Routine
 
 
 @frozen(eq=False)
@@ -43,30 +44,12 @@ class Outline(Oracle):
     def compute(self, w: Wiring, inputs: Sequence[Qubits]) -> list[Qubits]:
         routine, registers = self.plan.routine, dict(enumerate(inputs))
         groups = _outermost(routine.groups)
-        last_reads = {f.register: s.outputs[0] for s in routine.instructions for f in s.inputs}
-        results = {field.register for field in routine.outputs}
+        last_reads = _last_reads(routine)
         for group, run in groupby(routine.instructions, lambda step: groups.get(step.outputs[0])):
-            steps = tuple(run)
             if group is None:
-                run_instructions(w, steps, registers)
-                continue
-            made = {
-                n: bits
-                for s in steps
-                for n, bits in zip(s.outputs, s.operation.output_bits, strict=True)
-            }
-            read = {
-                f.register: len(registers[f.register])
-                for s in steps
-                for f in s.inputs
-                if f.register not in made
-            }
-            needed = [
-                n for n in made if n in results or last_reads.get(n, 0) >= group.registers.stop
-            ]
-            operands = {f"a{place}": registers[n] for place, n in enumerate(read)}
-            qubits = iter(w.call(Terms(group.label, steps, read, tuple(needed)), **operands)["y"])
-            registers |= {n: [next(qubits) for _ in range(made[n])] for n in needed}
+                run_instructions(w, list(run), registers)
+            else:
+                _call_as_one(w, group, tuple(run), registers, last_reads)
         return read_fields(routine.outputs, registers)
 
 
@@ -78,3 +61,27 @@ def outlined(bloq: WiredBloq) -> WiredBloq:
 def _outermost(groups: Sequence[Group]) -> dict[int, Group]:
     """The group of each register that has one. A group is listed after those within it."""
     return {register: group for group in groups for register in group.registers}
+
+
+def _last_reads(routine: Routine) -> dict[int, float]:
+    """For each register, the first that its last reader makes; ∞ for the routine's results."""
+    reads = {f.register: step.outputs[0] for step in routine.instructions for f in step.inputs}
+    return reads | {field.register: math.inf for field in routine.outputs}
+
+
+def _call_as_one(
+    w: Wiring,
+    group: Group,
+    steps: tuple[Instruction, ...],
+    registers: dict[int, Qubits],
+    last_reads: dict[int, float],
+) -> None:
+    made: dict[int, int] = {}
+    for step in steps:
+        made.update(zip(step.outputs, step.operation.output_bits, strict=True))
+    read = (field.register for step in steps for field in step.inputs)
+    inputs = {number: len(registers[number]) for number in read if number not in made}
+    outputs = tuple(number for number in made if last_reads.get(number, 0) >= group.registers.stop)
+    operands = {f"a{place}": registers[number] for place, number in enumerate(inputs)}
+    qubits = iter(w.call(Terms(group.label, steps, inputs, outputs), **operands)["y"])
+    registers |= {number: list(islice(qubits, made[number])) for number in outputs}

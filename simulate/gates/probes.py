@@ -14,8 +14,7 @@ _COUNT = 1024
 def probe_points(
     problem: Problem, threshold: float, tolerance: float, rng: np.random.Generator
 ) -> Ints:
-    """Corners, points around the centre and the extremes, and points near the threshold
-    or just feasible.
+    """Corners; points around the centre, the extremes and the threshold; and barely feasible ones.
 
     Each column is one point.
     """

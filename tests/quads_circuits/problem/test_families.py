@@ -40,6 +40,13 @@ def test_annealing_finds_what_enumeration_does(monkeypatch):
         assert Objective.create(problem).optimal_value == least
 
 
+def test_a_cut_is_annealed_too(monkeypatch):
+    monkeypatch.setattr(best_known, "MAX_ENUMERATED", 100)
+    assert Objective.create(tomllib.loads(example_problems()["maxcut"])).optimal_value == 12
+    with pytest.raises(InputError, match="only a quadratic function"):
+        Objective.create(Problem.create("labs", 9).definition | {"optimal_value": "search"})
+
+
 def test_ksat_counts_clauses_of_eight_distinct_variables_and_has_a_solution():
     problem = Problem.create("ksat", 11)
     clauses = np.array(problem.definition["data"]["clauses"])
