@@ -411,7 +411,8 @@ class Problem:
         ends = zip(self.value_range, self.extremes, strict=True)
         values = [value for value, end in ends if self.allows(*end.point(self.dim))]
         values += self.sampled_values[np.isfinite(self.sampled_values)].tolist()
-        values = values or self.on_grid(*self.rare_feasible_points).tolist()
+        if self.rare_feasible_points.size:
+            values += self.on_grid(*self.rare_feasible_points).tolist()
         return (min(values), max(values)) if values else None
 
     @property
