@@ -60,7 +60,8 @@ def has_blurred_jump(expression: Expr, space: Space) -> bool:
 
 def _guard(need: Need, truths: Sequence[Expr], space: Space) -> Expr:
     """The fewest conditions, of those tried, under which the need is met."""
-    place = _failing_place(need, space)
+    if not truths:
+        raise _undefined(need, _failing_place(need, space) or {}, space)
     for guard in _guards(need.argument.free_symbols, truths):
         if (place := _failing_place(need._replace(guard=need.guard * guard), space)) is None:
             return guard

@@ -109,8 +109,9 @@ def _by_index(context: Context, node: Node, turns: Turns) -> View:
     if shape := context.view(body, probe).shape:
         tried = shape[0]
     else:
-        longest = max((np.max(length) for _, length in _ranges(context, moving, probe)), default=0)
-        lag = max((np.max(abs(start)) for start, _ in _ranges(context, moving, probe)), default=0)
+        ranges = _ranges(context, moving, probe)
+        longest = max((np.max(length) for _, length in ranges), default=0)
+        lag = max((np.max(abs(start)) for start, _ in ranges), default=0)
         tried = int(longest + min(lag, 4 * longest)) if moving else context.scope.dim
     owners, (i,) = context.places((tried,), turns.count)
     inner, fits = evolve(turns.repeated(owners), i=i), np.ones(len(i), bool)

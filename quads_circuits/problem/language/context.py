@@ -82,9 +82,9 @@ class Context(ABC):
         views = _broadcast(views)
         shape = self.common_shape(node.children, views, turns)
         count = turns.needed_by(*views)
-        if not shape and count == 1 and all(view.is_shared for view in views):
+        if not shape and all(view.is_shared for view in views):
             return View(self.term(kind, node, 1, [view.scalar() for view in views]))
-        places = places_of(shape, count, self.scope.budget)
+        places = self.places(shape, count)
         operands = [
             view.scalar() if view.is_shared and not view.shape else view.elements(places)
             for view in views

@@ -89,7 +89,7 @@ def _loop(context: Context, clause: Node, turns: Turns) -> tuple[Turns, Ints]:
     sequence = _sequence(context, source, turns)
     owners, (places,) = context.places((sequence.length,), turns.count)
     turns = turns.repeated(owners)
-    bound = _bound(context, target, sequence.item(owners, places), turns)
+    bound = _bound(context, target, sequence.item(owners, places))
     return evolve(turns, targets={**turns.targets, **bound}), owners
 
 
@@ -130,7 +130,7 @@ def _enumerated(context: Context, node: Node, turns: Turns) -> _Sequence:
     return _Sequence(length, lambda old, k: [view_of_numbers(at(start, old) + k), item(old, k)])
 
 
-def _bound(context: Context, target: Node, item: _Item, turns: Turns) -> dict[str, View]:
+def _bound(context: Context, target: Node, item: _Item) -> dict[str, View]:
     if target.kind == "target":
         if isinstance(item, list):
             raise context.error(target, f"give {plural(len(item), 'name')} here, as in a, b.")
@@ -144,7 +144,7 @@ def _bound(context: Context, target: Node, item: _Item, turns: Turns) -> dict[st
             target, message + (" For a weighted edge, write u, v, w." if is_edge else "")
         )
     pairs = zip(names, items, strict=True)
-    return {k: v for name, each in pairs for k, v in _bound(context, name, each, turns).items()}
+    return {k: v for name, each in pairs for k, v in _bound(context, name, each).items()}
 
 
 def _entries(context: Context, target: Node, row: View) -> list[_Item]:

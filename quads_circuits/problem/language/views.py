@@ -46,7 +46,7 @@ class View(NamedTuple):
     @property
     def is_shared(self) -> bool:
         """Whether it is the same in every turn."""
-        return np.ndarray not in map(type, (self.offset, *self.shape, *self.strides))
+        return not varies(self.offset, *self.shape, *self.strides)
 
     @property
     def transposed(self) -> View:

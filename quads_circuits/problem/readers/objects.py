@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,12 @@ from quads_circuits.problem.definition import MAX_DIM, MAX_ENTRIES, Keys
 from quads_circuits.problem.readers.bounds import Unknown, registers
 from quads_circuits.problem.readers.constants import is_sound
 from quads_circuits.problem.readers.programs import Polynomial, Program, Row, keys_of
-from quads_circuits.problem.readers.tables.edges import edges_of_graph, is_graph, nodes_of
+from quads_circuits.problem.readers.tables.edges import (
+    edges_of_graph,
+    in_label_order,
+    is_graph,
+    nodes_of,
+)
 
 _BIT, _SPIN = {"binary": True}, {"values": [-1, 1]}
 
@@ -59,10 +64,10 @@ def _maximum_cut(graph: Any) -> Keys:
     check_count("The number of variables", len(graph.nodes), 2, MAX_DIM)
     if graph.is_directed():
         raise InputError("A cut is of an undirected graph. Give graph.to_undirected().")
-    nodes, side = nodes_of(graph), "x"
+    nodes = nodes_of(graph)
     keys: Keys = {"variables": {"x": _BIT | {"size": len(nodes)}}}
     if nodes != list(range(len(nodes))):
-        labels = _labels(nodes, side)
+        labels = _labels(nodes, "x")
         variables = {f"x{n}": _BIT | {"label": label} for n, label in enumerate(labels)}
         keys = {"variables": variables, "let": {"x": f"[{', '.join(variables)}]"}}
     return keys | {
@@ -93,7 +98,7 @@ def _of_dimod(model: Any) -> Program:
     if getattr(model, "num_soft_constraints", int)():
         raise InputError("Soft constraints cannot be read. Add their penalties to the objective.")
     rows = [_row(each, numbers) for each in getattr(model, "constraints", {}).values()]
-    names = _labels(labels, {"SPIN": "s", "BINARY": "b"}.get(kinds[0], "x") if kinds else "x")
+    names = _labels(labels, {"SPIN": "s", "BINARY": "b"}.get(kinds[0], "x"))
     unknowns = [
         Unknown(name, *_ends(model, label, kind), is_integer=kind != "REAL")
         for name, label, kind in zip(names, labels, kinds, strict=True)
@@ -134,10 +139,9 @@ def _polynomial(terms: Iterable[tuple[Any, Any]], numbers: dict[Hashable, int]) 
 
 
 def _ordered(labels: Iterable[Hashable]) -> list[Any]:
-    """Whole numbers in rising order, and any others as they come."""
-    distinct: list[Any] = list(dict.fromkeys(labels))
+    distinct = list(dict.fromkeys(labels))
     check_count("The number of variables", len(distinct), 1, MAX_DIM)
-    return sorted(distinct) if all(isinstance(each, Integral) for each in distinct) else distinct
+    return in_label_order(distinct)
 
 
 def _numbered(labels: list[Hashable]) -> dict[Hashable, int]:

@@ -129,9 +129,12 @@ def edges_of_graph(graph: Any) -> EdgeList:
 
 
 def nodes_of(graph: Any) -> list[Any]:
-    """Whole numbers in rising order, and any others in the graph's own."""
-    nodes = list(graph.nodes)
-    return sorted(nodes) if all(isinstance(node, Integral) for node in nodes) else nodes
+    return in_label_order(list(graph.nodes))
+
+
+def in_label_order(labels: list[Any]) -> list[Any]:
+    """Whole numbers in rising order, and any others as they come."""
+    return sorted(labels) if all(isinstance(label, Integral) for label in labels) else labels
 
 
 def _nodes_in(table: np.ndarray, path: Path) -> np.ndarray:
