@@ -22,6 +22,7 @@ CIRCUITS = [
     ("rastrigin", 2, 4, {"rotations": "direct", "infidelity": 0.01}),
     ("ackley", 1, 5, {"minimize": "qubits", "infidelity": 0.01}),
     ("x0*x1", 2, 4, {"infidelity": 0.05, "minimize": "volume"}),
+    ("x0*x1", 2, 3, {"infidelity": 0.1, "minimize": "time", "cov": [[0.03, 0.02], [0.02, 0.03]]}),
     # Two thin ridges: the first has a rejection qubit, and the second is tabulated.
     ("x0*x1", 2, 4, {"infidelity": 0.05, "cov": [[0.0401, 0.0292], [0.0292, 0.021416]]}),
     ("x0*x1", 2, 3, {"infidelity": 0.05, "cov": [[0.0403, 0.0292], [0.0292, 0.021616]]}),

@@ -26,7 +26,9 @@ def toffolis(run):
 
 
 def table(header, rows):
-    print(markdown_table(TextTable(header.split("|"), rows)), end="\n\n", flush=True)
+    print(
+        markdown_table(TextTable(header.split("|"), rows)).replace("\\", ""), end="\n\n", flush=True
+    )
 
 
 def published():

@@ -13,7 +13,7 @@ def volumes(name):
         for goal in ("toffoli", "volume"):
             circuits = compile_circuits(Problem.create(name, 3, bits), minimize=goal)
             counts = estimate(circuits)
-            whole = physical_cost(counts.iterate, Hardware.create()).to_dict()["total_volume"]
+            whole = physical_cost(counts.search_iterate).to_dict()["total_volume"]
             cells.append(f"{number(counts.oracle.volume / 1e3)} / {number(whole / 1e3)}")
     return [name, *cells]
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -37,8 +37,10 @@ if TYPE_CHECKING:
     from quads_circuits.bloqs.oracle import Oracle
     from quads_circuits.gates.gate_list import GateList
 
-PARTS = ("oracle", "preparation", "reflection", "iterate", "search")
+PARTS = ("oracle", "preparation", "reflection", "iterate", "search", "search_iterate")
 MAX_ITERATIONS = 100_000
+# A circuit this narrow is for a state vector, which each further qubit doubles.
+_SIMULATED_QUBITS = 32
 
 
 def _spares_qubits(circuits: Circuits) -> bool:
@@ -58,11 +60,38 @@ class Circuits:
     max_qubits: int | None = None
     """The budget that they were compiled to."""
     narrow_reflection: bool = Factory(_spares_qubits, takes_self=True)
+    may_lift: bool = True
+    """False where the budget has gone to other parts, and a search must stay on x."""
 
     @classmethod
-    def laid_out(cls, layout: budget.Layout, threshold: float, max_qubits: int) -> Circuits:
-        state, narrow = layout.preparation, layout.narrow_reflection
-        return cls(layout.oracle, threshold, state, max_qubits, narrow)
+    def within(
+        cls, frontier: Sequence[budget.Layout], threshold: float, max_qubits: int
+    ) -> Circuits:
+        """The best iterate that fits.
+
+        Unless it was chosen with its lift, that gets only qubits which no other part could use.
+        So a larger budget makes neither `iterate` nor `search_iterate` dearer.
+        """
+        best = budget.best_within(frontier, max_qubits)
+        state, may_lift = best.preparation, best.lifts or best is frontier[-1]
+        return cls(best.oracle, threshold, state, max_qubits, best.narrow_reflection, may_lift)
+
+    def layout(self, lifts: bool) -> budget.Layout:
+        """The planner's counts of the iterate on x, or of that on z."""
+        state, narrow = self.gaussian_plan, self.narrow_reflection
+        return budget.layout_of(self.plan, state, self.threshold, narrow, lifts)
+
+    @cached_property
+    def lifts(self) -> bool:
+        """Whether a search stays with the Gaussian's factors, as it does where that is cheaper."""
+        state = self.gaussian_plan
+        if not (self.may_lift and state and state.stages.has_shear) or _spares_qubits(self):
+            return False
+        plain, lifted = self.layout(False), self.layout(True)
+        fits = lifted.qubits <= (self.max_qubits or math.inf)
+        if plain.qubits <= _SIMULATED_QUBITS and not SCHEDULES[self.plan.schedule].minds_depth:
+            fits = lifted.qubits <= plain.qubits
+        return fits and lifted.rank < plain.rank
 
     @property
     def problem(self) -> Problem:
@@ -71,6 +100,11 @@ class Circuits:
     @property
     def guard_bits(self) -> int:
         return self.gaussian_plan.guard_bits if self.gaussian_plan else 0
+
+    @property
+    def gradient_sizes(self) -> tuple[int, ...]:
+        """The bits of each phase gradient. They lie end to end in the register `gradient`."""
+        return self.gaussian_plan.stages.gradients if self.gaussian_plan else ()
 
     @property
     def warnings(self) -> list[str]:
@@ -110,15 +144,25 @@ class Circuits:
         return Iterate(self.oracle, self.preparation, self.reflection)
 
     @property
+    def search_iterate(self) -> Iterate:
+        """What one more iterate adds to a search: `iterate` itself, unless that on z is cheaper."""
+        if not self.lifts:
+            return self.iterate
+        from quads_circuits.bloqs.lifted import LiftedIterate
+
+        return LiftedIterate(self.oracle, self.preparation, self.reflection)
+
+    @property
     def phase_gradient(self) -> Controllable | None:
         """What makes the `gradient` register's state, once for each shot, if there is one."""
-        from quads_circuits.bloqs.rotation import PhaseGradient
+        from quads_circuits.bloqs.rotation import PhaseGradient, PhaseGradients
 
-        bits = self.gaussian_plan.gradient_bits if self.gaussian_plan else 0
-        return PhaseGradient(bits) if bits else None
+        if len(sizes := self.gradient_sizes) > 1:
+            return PhaseGradients(sizes)
+        return PhaseGradient(sizes[0]) if sizes else None
 
     def search(self, iterations: int) -> GroverSearch:
-        """The preparation, and then `iterations` iterates.
+        """The preparation and then `iterations` iterates, by way of `search_iterate`.
 
         Like every part, it takes the phase gradient as given. To run it from all zeros, use
         `standalone("search", iterations)`.
@@ -126,7 +170,7 @@ class Circuits:
         check_count("The number of iterations", iterations, 0, MAX_ITERATIONS)
         from quads_circuits.bloqs.grover import GroverSearch
 
-        return GroverSearch(self.iterate, int(iterations))
+        return GroverSearch(self.search_iterate if iterations else self.iterate, int(iterations))
 
     def part(self, name: str, iterations: int = 1) -> Controllable:
         """The bloq of that name. Only `search` has iterations."""
@@ -154,12 +198,11 @@ class Circuits:
         state = state and plan_preparation(state.gaussian, self.problem.widths, options)
         return Circuits(plan_for(self._demand, schedule), self.threshold, state)
 
-    def layouts(self) -> list[budget.Layout]:
+    def layouts(self, schedule: str | None = None) -> list[budget.Layout]:
         """The iterates that this request gives under any budget, from the fewest qubits up."""
         gaussian = self.gaussian_plan.gaussian if self.gaussian_plan else None
-        schedule = self.plan.schedule
-        frontier = _layouts(self._demand, self._options(schedule), self.threshold, gaussian)
-        return budget.ever_chosen(frontier, SCHEDULES[schedule])
+        options = self._options(schedule or self.plan.schedule)
+        return _layouts(self._demand, options, self.threshold, gaussian)
 
     @property
     def _demand(self) -> Demand:
@@ -229,7 +272,7 @@ def compile_circuits(
         tol: The bound on the oracle's error in f.
         rel_tol: That bound as a share of f's range; by default 2^−(bits + 4), or 0 if f is whole.
         evaluation: `auto`, or `lookup` or `arithmetic` to force how pieces of f are computed.
-        minimize: `toffoli`, `qubits` or `volume`.
+        minimize: `toffoli`, `qubits`, `volume` or `time`.
         schedule: A named point between those goals.
         mean: The Gaussian's mean in the unit cube: one number, or one for each coordinate.
         sigma: Its widths in the unit cube, if it has no correlations.
@@ -292,12 +335,13 @@ def plan_circuits(
         state = plan_preparation(gaussian, problem.widths, options, warn) if gaussian else None
         return Circuits(plan, threshold, state)
     frontier = _layouts(demand, options, threshold, gaussian)
-    best = budget.best_within(frontier, options.max_qubits, SCHEDULES[options.schedule_name])
-    if warn and best.preparation:
-        _ = best.preparation.fidelity
-    return Circuits.laid_out(best, threshold, options.max_qubits)
+    circuits = Circuits.within(frontier, threshold, options.max_qubits)
+    if warn and circuits.gaussian_plan:
+        circuits.gaussian_plan.warn_of_shortfalls()
+    return circuits
 
 
+@lru_cache(maxsize=4)
 def _layouts(
     demand: Demand, options: CircuitOptions, threshold: float, gaussian: Gaussian | None
 ) -> list[budget.Layout]:

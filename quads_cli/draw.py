@@ -21,7 +21,9 @@ _COLUMNS = range(40, 1001)
 def command(
     generation: GenerationOptions,
     part: Annotated[
-        Literal["oracle", "preparation", "reflection", "iterate", "search", "loop"],
+        Literal[
+            "oracle", "preparation", "reflection", "iterate", "search", "search_iterate", "loop"
+        ],
         Option(help="Which circuit; search is one shot, and loop is the optimiser around it."),
     ] = "search",
     depth: Annotated[

@@ -12,7 +12,7 @@ from quads_circuits.errors import InputError
 from quads_circuits.files import check_destination
 from quads_circuits.wording import percent, show_value
 from quads_cli.hardware import HardwareOptions
-from quads_cli.machines import print_machines
+from quads_cli.machines import costed, print_machines
 from quads_cli.options import (
     CompilerOptions,
     Domain,
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _COLUMNS = ("Toffoli", "rotations", "T count", "Toffoli depth", "qubits")
 _SPACE_TIME = ("two-qubit gates", "measurements", "reaction depth", "volume")
-_PARTS = ("oracle", "preparation", "reflection", "iterate", "phase_gradient")
+_PARTS = ("oracle", "preparation", "reflection", "iterate", "search_iterate", "phase_gradient")
 _SWEEP = "A list such as 2,4 or a range such as 2:10 or 8:32:4 makes a sweep."
 
 
@@ -128,8 +128,8 @@ def _print_sweep(result: Sweep) -> None:
     if varying:
         shared["set for each point"] = f"{', '.join(varying)}; --json gives them"
     print_settings(shared)
-    rows = ([row[key] for key in HEADINGS] for row in result.rows)
-    print_table(list(HEADINGS.values()), rows, "Toffolis of each part, and the cost of one iterate")
+    title = f"Toffolis of each part, and the cost of one {costed(result.points[0])}"
+    print_table(list(HEADINGS.values()), result.table, title)
     reasons = [point["physical"]["reason"] for point in result.points]
     if reason := next(filter(None, reasons), None):
         print_fields({"–": reason})
@@ -183,7 +183,7 @@ def _print_estimate(record: dict[str, Any]) -> None:
         print_table(["--schedule", *_COLUMNS], points, "The oracle's frontier")
         header = ["--max-qubits", "iterate's Toffolis", "oracle's qubits", "oracle's Toffolis"]
         budgets = (list(point.values()) for point in record["qubit_frontier"])
-        print_table(header, budgets, "The iterate within each budget")
+        print_table(header, budgets, f"The {costed(record)} within each budget")
     conventions = {key.replace("_", " "): text for key, text in record["conventions"].items()}
     print_fields(conventions, "Conventions")
 

@@ -6,11 +6,16 @@ from quads_circuits.wording import duration, percent
 from quads_cli.output import print_fields, print_table
 
 
+def costed(record: dict[str, Any]) -> str:
+    """The name of the part that the machine was sized for."""
+    return str(record["physical"]["part"]).replace("_", " ")
+
+
 def print_machines(record: dict[str, Any]) -> None:
     from quads_circuits.planning.volume import USES
 
     physical = record["physical"]
-    print_fields(_machine(physical), "Physical cost of one iterate")
+    print_fields(_machine(physical), f"Physical cost of one {costed(record)}")
     if volume := physical["volume"]:
         whole = physical["total_volume"]
         rows = [[f"{use}: {USES[use]}", round(n), percent(n / whole)] for use, n in volume.items()]

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
 Part = Annotated[
-    Literal["oracle", "preparation", "reflection", "iterate", "search"],
-    Option(help="Which circuit; search is the preparation and then the iterates."),
+    Literal["oracle", "preparation", "reflection", "iterate", "search", "search_iterate"],
+    Option(help="Which circuit; search is a whole shot, and search_iterate what it repeats."),
 ]
 Jobs = Annotated[
     int | None,
@@ -79,8 +79,10 @@ class CompilerOptions:
         Option(help="How pieces of f are computed; arithmetic never tabulates a coordinate."),
     ] = "auto"
     minimize: Annotated[
-        Literal["toffoli", "qubits", "volume"],
-        Option(help="What to spare; volume is space-time on a surface code."),
+        Literal["toffoli", "qubits", "volume", "time"],
+        Option(
+            help="What to spare; volume is space-time on a surface code, and time reaction depth."
+        ),
     ] = "toffoli"
     infidelity: Annotated[float, Option(help="Infidelity allowed to the Gaussian.")] = 1e-3
     rotations: Annotated[

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 def command(
     generation: GenerationOptions,
     part: Annotated[
-        Literal["oracle", "preparation", "reflection", "iterate"],
+        Literal["oracle", "preparation", "reflection", "iterate", "search_iterate"],
         typer.Option(help="The circuit to check."),
     ] = "oracle",
     samples: Annotated[

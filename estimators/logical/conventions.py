@@ -19,5 +19,9 @@ CONVENTIONS = {
         "1e-7, with the qubits placed on a grid; idle qubits come on top"
     ),
     "qubits": "the most that are live at once: inputs, guard, phase gradient and ancillas",
+    "search_iterate": (
+        "what one more iterate adds to a search, and what runs are charged; where it is cheaper, "
+        "the search stays with the Gaussian's factors and pays for their shear once an iterate"
+    ),
     "phase_gradient": "made once for each shot, so its gates are not part of the iterate",
 }

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from attrs import asdict, frozen
+from attrs import Factory, asdict, frozen
 
 from estimators.logical.conventions import CONVENTIONS
 from quads_circuits.bloqs.wiring import Inverse, WiredBloq
@@ -15,7 +15,7 @@ from quads_circuits.notebook import html_table
 from quads_circuits.planning.counts import Counts
 from quads_circuits.planning.schedule import SCHEDULES
 
-_PARTS = ("oracle", "preparation", "reflection", "iterate")
+_PARTS = ("oracle", "preparation", "reflection", "iterate", "search_iterate")
 _OWN = "its own gates"
 
 
@@ -44,6 +44,8 @@ class Estimate:
     phase_gradient: Counts | None
     breakdown: tuple[Share, ...]
     """What each kind of sub-bloq costs each part."""
+    search_iterate: Counts = Factory(lambda self: self.iterate, takes_self=True)
+    """What one more iterate adds to a search."""
 
     def to_dict(self) -> dict[str, Any]:
         plan, gaussian = self.circuits.plan, self.circuits.gaussian_plan
@@ -71,6 +73,7 @@ class Estimate:
             },
             "reflection": self.reflection.to_dict(),
             "iterate": self.iterate.to_dict(),
+            "search_iterate": self.search_iterate.to_dict() | {"on_z": self.circuits.lifts},
             "phase_gradient": self.phase_gradient and self.phase_gradient.to_dict(),
             "breakdown": [asdict(share) for share in self.breakdown],
             "conventions": CONVENTIONS,
@@ -85,7 +88,7 @@ class Estimate:
             depth = f"{'' if cost.toffoli_depth_exact else '≤ '}{cost.toffoli_depth:,}"
             rows.append(
                 [
-                    part,
+                    part.replace("_", " "),
                     cost.toffoli,
                     cost.rotations,
                     cost.t_count,
@@ -99,9 +102,9 @@ class Estimate:
 
 
 def estimate(circuits: Circuits, progress: Callable[[int, int], None] | None = None) -> Estimate:
-    """Count the oracle, the preparation, the reflection and the whole iterate.
+    """Count the oracle, the preparation, the reflection, the iterate and that of the search.
 
-    `progress` is told how many of those four are done.
+    `progress` is told how many of those are done.
     """
     counts: dict[str, Counts] = {}
     shares: list[Share] = []
@@ -137,7 +140,8 @@ def _shares(part: str, bloq: WiredBloq) -> Iterator[Share]:
 
 def frontier(circuits: Circuits) -> dict[str, Counts]:
     """The oracle's cost by schedule, for those that no other beats on both Toffolis and qubits."""
-    costs = [(name, count(circuits.with_schedule(name).oracle)) for name in SCHEDULES]
+    names = (name for name, schedule in SCHEDULES.items() if schedule.goal != "time")
+    costs = [(name, count(circuits.with_schedule(name).oracle)) for name in names]
     best: dict[str, Counts] = {}
     for name, counts in sorted(costs, key=lambda cost: (cost[1].toffoli, cost[1].qubits)):
         if all(counts.qubits < cheaper.qubits for cheaper in best.values()):

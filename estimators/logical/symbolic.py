@@ -28,6 +28,7 @@ from sympy.codegen.cfunctions import log2
 
 from quads_circuits.circuits import Circuits
 from quads_circuits.errors import check_choice
+from quads_circuits.planning.gaussian import GaussianPlan
 from quads_circuits.planning.gaussian.factor import Factor
 from quads_circuits.planning.operations.arithmetic import Below, Mirror, ShiftLeft
 from quads_circuits.planning.operations.base import Ancillas, Operation, low_zeros
@@ -35,6 +36,7 @@ from quads_circuits.planning.operations.bits import BitSum, Conjunction, Product
 from quads_circuits.planning.operations.routine import Block, Instruction, Routine
 from quads_circuits.planning.operations.sums import WeightedSum
 from quads_circuits.planning.operations.tables import SegmentTable, Table, TableShape
+from quads_circuits.planning.operations.trees import TreeBelow, TreeSum
 
 _PARTS = ("oracle", "preparation", "reflection", "iterate")
 _D, _TAU, _J = Symbol("D"), Symbol("tau"), Symbol("j")
@@ -171,6 +173,10 @@ class _Writer:
             return bits - 1 if operation.ancillas is Ancillas.KEPT else 2 * bits - 3
         if isinstance(operation, Products):
             return self.width("m", toffoli, f"products of a group of bits in {within}")
+        if isinstance(operation, TreeSum | TreeBelow):
+            return self.width(
+                "m", toffoli, f"ANDs of a tree for '{operation.whole.label}' in {within}"
+            )
         if isinstance(operation, Below | BitSum) and toffoli:
             what = "a comparison" if isinstance(operation, Below) else "a sum of bits"
             passes = _passes(operation.ancillas)
@@ -274,7 +280,23 @@ def _reflection(writer: _Writer, qubits: Expr, narrow: bool) -> Expr:
 
 def _preparation(writer: _Writer, circuits: Circuits) -> Expr:
     factors = circuits.gaussian_plan.factors if circuits.gaussian_plan else ()
-    return _decodings(writer, factors) + _turns(writer, factors) + _shears(writer, factors)
+    spreading = _decodings(writer, factors) + _turns(writer, factors)
+    if (plan := circuits.gaussian_plan) and plan.network:
+        return spreading + _parallel_shear(writer, plan)
+    return spreading + _shears(writer, factors)
+
+
+def _parallel_shear(writer: _Writer, plan: GaussianPlan) -> Expr:
+    """Its lookups and sums, the adders that move the factors, and any reweighting."""
+    moving = [factor.register_bits - 1 for factor in plan.factors]
+    forming = plan.stages.shifts.routine.cost.toffoli
+    total = _D * writer.name("p", _mean(moving), "carries in moving a coordinate, on average")
+    total += _D * writer.name(
+        "h", Rational(forming, plan.dim), "ANDs that form a coordinate's shift, on average"
+    )
+    if turning := plan.stages.shearing.toffoli - forming - sum(moving):
+        total += writer.name("u", turning, "bits of the angle that reweights the state")
+    return total
 
 
 def _decodings(writer: _Writer, factors: Sequence[Factor]) -> Expr:

@@ -126,6 +126,12 @@ class Hardware:
         )
 
 
+def is_for_machine(circuit: Mapping[str, Any], hardware: Hardware) -> bool:
+    """Whether these compiler options ask for the least time on a machine of a given size."""
+    asks_for_time = circuit.get("minimize") == "time" and not circuit.get("schedule")
+    return asks_for_time and hardware.physical_qubits is not None
+
+
 def read_duration(what: str, given: float | str) -> float:
     """Seconds, from a number of them or from text with a unit."""
     number, unit = re.fullmatch(r"(?s)\s*(.*?)\s*([nuµμm]?s|)\s*", str(given)).groups()  # type: ignore[union-attr]

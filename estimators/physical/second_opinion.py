@@ -29,14 +29,16 @@ class QdkEstimate:
         return asdict(self)
 
 
-def qdk_estimates(circuits: Circuits, hardware: Hardware | None = None) -> list[QdkEstimate]:
+def qdk_estimates(
+    circuits: Circuits, hardware: Hardware | None = None, part: str = "iterate"
+) -> list[QdkEstimate]:
     """What `qdk.qre` makes of the exported iterate, with cultivation, from the smallest machine up.
 
     The list is empty where qdk finds no machine within the error budget. The exported file begins
     by making the phase gradient. A code cycle is five gates and a measurement as long as all five.
     """
     hardware = hardware or Hardware.create()
-    if (gates := tally(circuits.iterate).gates) > MAX_GATES:
+    if (gates := tally(circuits.part(part)).gates) > MAX_GATES:
         raise InputError(
             f"The iterate has {gates:,} gates, and at most {MAX_GATES:,} are given to qdk, which "
             "compiles them one by one. Use fewer bits or coordinates, or --minimize volume."
@@ -57,7 +59,7 @@ def qdk_estimates(circuits: Circuits, hardware: Hardware | None = None) -> list[
     # about a fixed one, and its answer is scaled to ours.
     measurement_ns = _CYCLE_GATES * _GATE_NS
     table = qre.estimate(
-        OpenQASMApplication("\n".join(qasm3_lines(circuits.gates("iterate")))),
+        OpenQASMApplication("\n".join(qasm3_lines(circuits.gates(part)))),
         GateBased(
             error_rate=hardware.error_rate, gate_time=_GATE_NS, measurement_time=measurement_ns
         ),

@@ -46,9 +46,9 @@ def parts(report: Record, axes: Axes) -> None:
 def generations(report: Record, axes: Axes) -> None:
     rows = report["generations"]
     numbers = [n for n, row in enumerate(rows) if row["quantum_trials"]]
-    for part, times, label in (("oracle", 1, "oracle"), ("preparation", 2, "two preparations")):
-        counts = [times * rows[n][f"{part}_toffoli"] for n in numbers]
-        axes.plot(numbers, counts, color=_PARTS[part], label=label, marker=".", markersize=3)
+    for part, key in (("oracle", "oracle_toffoli"), ("preparation", "state_toffoli")):
+        counts = [rows[n][key] for n in numbers]
+        axes.plot(numbers, counts, color=_PARTS[part], label=part, marker=".", markersize=3)
     axes.set(xlabel="generation", ylabel="Toffolis in one iterate", ylim=(0, None))
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     _legend(axes)

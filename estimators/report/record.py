@@ -13,6 +13,7 @@ import numpy as np
 from attrs import asdict
 
 from estimators.logical.iterate import estimate
+from estimators.physical.fitting import with_budget_that_fits
 from estimators.report.document import Drawing
 from estimators.report.sources import works
 from estimators.runs.break_even import MethodCosts
@@ -43,8 +44,8 @@ def preset_record(
     typical = _typical(quads)
     drawings = _drawings(typical[2]) if typical else ()
     figures = {
-        "run": quads.to_dict(),
-        "gas": gas.to_dict(),
+        "run": _run(quads),
+        "gas": _run(gas),
         "cmaes": {
             "seconds": cmaes.value,
             "intervals": {"seconds": cmaes.interval},
@@ -128,6 +129,13 @@ def _settings(comparison: Comparison) -> dict[str, Any]:
     }
 
 
+def _run(cost: RunCost) -> dict[str, Any]:
+    record = cost.to_dict()
+    if cost.physical.least_physical_qubits and (widest := cost.widest):
+        record["physical"] = with_budget_that_fits(cost.physical, widest.circuits, widest.iterates)
+    return record
+
+
 def _typical(cost: RunCost) -> tuple[int, int, Circuits] | None:
     """The generation of the median iterate, by cost, among all that were run."""
     ran = [
@@ -164,6 +172,7 @@ def _by_generation(cost: RunCost) -> list[dict[str, Any]]:
         lists = {
             "oracle_toffoli": [bill.oracle.toffoli for _, bill in quantum],
             "preparation_toffoli": [bill.preparation.toffoli for _, bill in quantum],
+            "state_toffoli": [bill.restoring.toffoli for _, bill in quantum],
             "iterates": [each.iterates for each, _ in pairs],
             "tolerance": [circuits.plan.tolerance for circuits, _ in quantum],
             "index_bits": [sum(circuits.problem.widths) for circuits, _ in quantum],

@@ -108,7 +108,7 @@ def _answer(report: Record) -> list[Block]:
 
 def _breakdown(report: Record) -> list[Block]:
     typical = report["typical"]
-    parts = ("oracle", "preparation", "reflection", "iterate", "phase_gradient")
+    parts = ("oracle", "preparation", "reflection", "iterate", "search_iterate", "phase_gradient")
     keys = ("toffoli", "t_count", "two_qubit_gates", "measurements", "reaction_depth", "qubits")
     single = [
         [part.replace("_", " "), *(_count(typical[part], key) for key in keys)]
@@ -124,9 +124,9 @@ def _breakdown(report: Record) -> list[Block]:
     return [
         Text(
             f"From here on, QuADS and GAS have preset {report['run']['optimization']['preset']}. "
-            "Each generation is charged its own circuits. An iterate is the oracle, the reflection "
-            "and two preparations, and every shot begins with a phase gradient and one more "
-            "preparation."
+            "Each generation is charged its own circuits. Every shot has its phase gradients and "
+            "one preparation. An iterate adds the oracle, the reflection and two preparations, "
+            "which share one shear where that is cheaper: the search iterate is what is charged."
         ),
         Charts(
             [

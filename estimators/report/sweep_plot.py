@@ -57,7 +57,7 @@ def plot_frontier(point: dict[str, Any], path: str | Path) -> None:
 
 def _draw_budgets(point: dict[str, Any], axes: Any) -> None:
     qubits, toffolis = ([p[key] for p in point["qubit_frontier"]] for key in ("qubits", "toffoli"))
-    own = point["iterate"]
+    own = point[point["physical"]["part"]]
     axes.step(qubits, toffolis, "o-", where="post", color=BLUE, markersize=2, label="each budget")
     axes.plot(own["qubits"], own["toffoli"], "*", color=ORANGE, markersize=9, label="this circuit")
     axes.set(xlabel="logical qubits", ylabel="Toffolis of one iterate", ylim=(0, None))

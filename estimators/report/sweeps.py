@@ -11,7 +11,7 @@ from typing import Any
 from attrs import frozen
 
 from estimators.logical.budgets import qubit_frontier
-from estimators.physical.hardware import Hardware, describe_hardware
+from estimators.physical.hardware import Hardware, describe_hardware, is_for_machine
 from quads_circuits.circuits import Circuits, compile_circuits
 from quads_circuits.errors import InputError, keeping_warnings, warn
 from quads_circuits.files import check_destination, write_text
@@ -40,6 +40,7 @@ HEADINGS = {
 _PARTS = ("oracle", "preparation", "reflection", "iterate")
 _COUNTS = ("toffoli", "rotations", "t_count", "toffoli_depth", "toffoli_depth_exact", "qubits")
 _CLIFFORD_COUNTS = ("reaction_depth", "two_qubit_gates", "measurements", "volume")
+_SEARCH_COUNTS = ("toffoli", "t_count", "qubits", "reaction_depth", "volume")
 _PHYSICAL = ("physical_qubits", "code_distance", "factories", "seconds", "failure_probability")
 _RANGE = re.compile(r"([0-9]{1,9})(?:(?::|\.\.|-|–)([0-9]{1,9})(?::([0-9]{1,9}))?)?")
 
@@ -55,6 +56,14 @@ class Sweep:
         """The figures of each point, flat, as a data frame takes them."""
         return [_row(point) for point in self.points]
 
+    @property
+    def table(self) -> list[list[Any]]:
+        """The cells under `HEADINGS`. Their iterate is the one that the machine was sized for."""
+        return [
+            [row[key.replace("iterate", row["physical_part"])] for key in HEADINGS]
+            for row in self.rows
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         return {"sweep": list(self.points)}
 
@@ -68,12 +77,14 @@ class Sweep:
     def to_latex(self) -> str:
         """A `tabular` that needs no package."""
         headings = ["$D$", r"$\tau$", *list(HEADINGS.values())[2:]]
-        body = [" & ".join(_latex(row[key]) for key in HEADINGS) + r" \\" for row in self.rows]
+        body = [" & ".join(map(_latex, row)) + r" \\" for row in self.table]
         settings = self.points[0]["settings"]
         hardware = describe_hardware(self.points[0]["physical"]["hardware"])
         about = "; ".join([settings["function"], *_circuit_settings(settings).values(), hardware])
         if budget := settings.get("max_qubits"):
             about += f"; at most {budget} qubits"
+        if self.points[0]["physical"]["part"] != "iterate":
+            about += "; the iterate is the search's own"
         lines = [
             f"% {' '.join(about.split())}",
             rf"\begin{{tabular}}{{{'r' * len(HEADINGS)}}}",
@@ -145,7 +156,14 @@ def sweep(
     within, between = (progress, None) if len(grid) == 1 else (None, progress)
     for problem in problems:
         circuits = compile_circuits(problem, **circuit)
-        points.append(estimate_record(circuits, hardware, frontier, formulas, qdk, within))
+        if hardware and is_for_machine(circuit, hardware):
+            from estimators.physical.fitting import fastest_on
+
+            fastest, part = fastest_on(circuits, hardware), "search_iterate"
+            points.append(estimate_record(fastest, hardware, frontier, formulas, qdk, within, part))
+            points[-1]["settings"]["minimize"] = "time"
+        else:
+            points.append(estimate_record(circuits, hardware, frontier, formulas, qdk, within))
         if between:
             between(len(points), len(grid))
     return Sweep(tuple(points))
@@ -158,25 +176,27 @@ def estimate_record(
     formulas: bool,
     qdk: bool,
     progress: Callable[[int, int], None] | None,
+    part: str | None = None,
 ) -> dict[str, Any]:
+    """`part` is what the machine is sized for: by default, what the circuits' goal aims at."""
     # These load Qualtran, which bad input should not wait for.
     import estimators.logical.iterate as logical
     import estimators.physical.design as physical
+    from estimators.physical.fitting import costed_part, with_budget_that_fits
 
-    record = logical.estimate(circuits, progress).to_dict()
-    record["physical"] = physical.physical_cost(circuits.iterate, hardware).to_dict()
-    if hardware and record["physical"]["least_physical_qubits"]:
-        _add_budget_that_fits(record["physical"], circuits, hardware)
+    record, part = logical.estimate(circuits, progress).to_dict(), part or costed_part(circuits)
+    cost = physical.physical_cost(circuits.part(part), hardware)
+    record["physical"] = with_budget_that_fits(cost, circuits, part=part) | {"part": part}
     with keeping_warnings() as of_machines:
         if reason := record["physical"]["reason"]:
             warn(reason, stacklevel=3)
         if qdk:
             from estimators.physical.second_opinion import qdk_estimates
 
-            record["qdk"] = [point.to_dict() for point in qdk_estimates(circuits, hardware)]
+            record["qdk"] = [point.to_dict() for point in qdk_estimates(circuits, hardware, part)]
     record["warnings"] += of_machines
     if frontier:
-        machines = physical.machine_frontier(circuits.iterate, hardware)
+        machines = physical.machine_frontier(cost.workload, hardware)
         record["machine_frontier"] = [machine.to_dict() for machine in machines]
         costs = logical.frontier(circuits).items()
         record["frontier"] = [{"schedule": name, **counts.to_dict()} for name, counts in costs]
@@ -186,17 +206,6 @@ def estimate_record(
 
         record["formulas"] = cost_formulas(circuits).to_dict()
     return record
-
-
-def _add_budget_that_fits(physical: dict[str, Any], circuits: Circuits, hardware: Hardware) -> None:
-    from estimators.physical.fitting import budget_that_fits
-
-    physical["max_qubits"] = budget = budget_that_fits(circuits, hardware)
-    physical["reason"] += (
-        f" Or compile a narrower iterate, which that machine runs: give --max-qubits {budget}."
-        if budget
-        else " No narrower iterate runs on it either."
-    )
 
 
 def read_counts(option: str, text: str) -> list[int]:
@@ -235,6 +244,8 @@ def _row(point: dict[str, Any]) -> dict[str, Any]:
         **{f"{use}_volume": (point["physical"]["volume"] or {}).get(use) for use in USES},
         "physical_qubit_cap": point["physical"]["hardware"].get("physical_qubits"),
         "max_qubits": point["settings"].get("max_qubits"),
+        "physical_part": point["physical"]["part"],
+        **{f"search_iterate_{key}": point["search_iterate"][key] for key in _SEARCH_COUNTS},
         **{key: point["settings"][key] for key in ("size", "instance") if key in point["settings"]},
     }
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from attrs import evolve, frozen
 
-from estimators.physical.hardware import Hardware
+from estimators.physical.hardware import Hardware, is_for_machine
 from quads_circuits.errors import InputError, check_count, warn
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
@@ -39,7 +40,7 @@ _FEW_TRIALS = ("ipop", "de", "basinhopping")
 #: With fewer successes than this, two methods are not ranked.
 LEAST_SUCCESSES = 5
 
-_SCOUTS = 10
+_SCOUTS, _MACHINE_SCOUTS = 10, 5
 _TIMED_POINTS = 4096
 _TIMINGS = 7
 
@@ -185,6 +186,25 @@ class Comparison:
 
     def cost(self, method: str, remark: str = "") -> RunCost:
         """Play a quantum method, and count its gates."""
+        if is_for_machine(asdict(self.circuit), self.hardware):
+            return self._for_its_machine(method)._cost(method, remark)
+        return self._cost(method, remark)
+
+    def _for_its_machine(self, method: str) -> Comparison:
+        """With the schedule and the budget that are fastest there.
+
+        They are chosen for the widest generation of a few trials that are not counted.
+        """
+        from estimators.physical.fitting import fastest_on
+
+        scouts = evolve(self, trials=_MACHINE_SCOUTS, seed=self.seed ^ 1)
+        if (widest := scouts._cost(method, ", to choose its circuits").widest) is None:
+            return self
+        best = fastest_on(widest.circuits, self.hardware, widest.iterates)
+        circuit = replace(self.circuit, schedule=best.plan.schedule, max_qubits=best.max_qubits)
+        return evolve(self, circuit=circuit)
+
+    def _cost(self, method: str, remark: str) -> RunCost:
         result = self.play(method, remark)
         from estimators.runs.cost import RunCost
         from estimators.runs.generations import trial_costs

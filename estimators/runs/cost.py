@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import evolve, frozen
@@ -15,6 +15,7 @@ from estimators.physical.design import PhysicalCost, physical_cost
 from estimators.physical.hardware import Hardware
 from estimators.physical.machine import Design
 from estimators.runs.generations import PARTS, GenerationCost, trial_costs
+from quads_circuits.circuits import Circuits
 from quads_circuits.errors import InputError
 from quads_circuits.notebook import html_table
 from quads_circuits.planning.counts import Counts
@@ -25,6 +26,13 @@ _FIGURES = ("toffoli", "t_count", "qubits", "iterates", "shots", "seconds")
 _SPACE_TIME = ("two_qubit_gates", "measurements", "reaction_depth", "volume")
 _UNBOUNDED = Expectation(math.inf, (math.inf, math.inf))
 _EXACT_FLOATS = 2**53
+
+
+class Widest(NamedTuple):
+    """A run's widest circuits, and how many of their iterates would make its longest shot."""
+
+    circuits: Circuits
+    iterates: int
 
 
 @frozen(eq=False, slots=False, repr=False)
@@ -130,6 +138,18 @@ class RunCost:
         return physical_cost(
             Counts.covering(bill.longest for bill in self._every_bill), self.hardware
         )
+
+    @property
+    def widest(self) -> Widest | None:
+        """What sizes the machine, if any circuit ran."""
+        generations = (each for trial in self.result.trials for each in trial.generations)
+        pairs = zip(self._every_bill, generations, strict=True)
+        ran = [(bill, each.circuits) for bill, each in pairs if each.circuits]
+        if not ran:
+            return None
+        bill, circuits = max(ran, key=lambda pair: pair[0].iterate.qubits)
+        longest = max(each.longest.toffoli for each, _ in ran)
+        return Widest(circuits, max(math.ceil(longest / (bill.iterate.toffoli or 1)), 1))
 
     @cached_property
     def seconds(self) -> Expectation:

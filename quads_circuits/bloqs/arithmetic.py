@@ -119,11 +119,11 @@ class Shift(WiredBloq):
     def _by_stages(self, w: Wiring, top_first: Qubits, amount: Qubits) -> Qubits:
         with w.record() as shifting:
             for place, bits in self.shift.stages:
-                distance = 1 << place
-                top_first = [
-                    _choose(w, amount[place], top_first[i], top_first[i + distance :][:1])
-                    for i in range(bits)
-                ]
+                pairs = [(top_first[i], top_first[i + (1 << place) :][:1]) for i in range(bits)]
+                if self.shift.shallow:
+                    top_first = _choose_at_once(w, amount[place], pairs)
+                else:
+                    top_first = [_choose(w, amount[place], *pair) for pair in pairs]
         result = top_first[::-1]
         if self.shift.ancillas is not Ancillas.KEPT:
             result = w.copy(result)
@@ -140,4 +140,14 @@ def _choose(w: Wiring, control: int, if_clear: int, if_set: Qubits) -> int:
     chosen = w.and_(control, if_clear)
     w.parity(if_set, if_clear)
     w.cx(if_clear, chosen)
+    return chosen
+
+
+def _choose_at_once(w: Wiring, control: int, pairs: Sequence[tuple[int, Qubits]]) -> list[int]:
+    differences = w.copy([if_clear for if_clear, _ in pairs])
+    for (_, if_set), difference in zip(pairs, differences, strict=True):
+        w.parity(if_set, difference)
+    chosen = w.ands_with(control, differences, at_once=True)
+    for (if_clear, _), bit in zip(pairs, chosen, strict=True):
+        w.cx(if_clear, bit)
     return chosen

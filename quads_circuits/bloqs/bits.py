@@ -6,12 +6,13 @@ Bits are counted by full adders of one AND each, as in Boyar and Peralta, and in
 
 import heapq
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import groupby
 
 from attrs import frozen
 
 from quads_circuits.bloqs.grover import conjunction
 from quads_circuits.bloqs.netlist import Qubits, Registers, Step
+from quads_circuits.bloqs.parities import Parity
 from quads_circuits.bloqs.wiring import WiredBloq, Wiring
 from quads_circuits.planning.operations.base import Ancillas
 from quads_circuits.planning.operations.bits import BitSum, ColumnPlan, Conjunction, Products
@@ -29,9 +30,11 @@ class Decode(WiredBloq):
 
     def wire(self, w: Wiring, x: Qubits) -> Registers:
         made = {1 << place: bit for place, bit in enumerate(x)}
-        for monomial in self.plan.monomials:
-            highest = 1 << monomial.bit_length() - 1
-            made[monomial] = w.and_(made[highest], made[monomial - highest])
+        for length, run in groupby(self.plan.monomials, int.bit_length):
+            highest, monomials = 1 << length - 1, list(run)
+            rests = [made[monomial - highest] for monomial in monomials]
+            products = w.ands_with(made[highest], rests, self.plan.shallow)
+            made.update(zip(monomials, products, strict=True))
         return {"products": [made[monomial] for monomial in self.plan.monomials]}
 
     def __str__(self) -> str:
@@ -70,27 +73,6 @@ class Match(WiredBloq):
         return self.plan.label
 
 
-class _Parity(NamedTuple):
-    """The XOR of some qubits, or its complement."""
-
-    qubits: frozenset[int]
-    invert: bool = False
-
-    def add_to(self, w: Wiring, target: int) -> None:
-        w.parity(sorted(self.qubits), target)
-        if self.invert:
-            w.x(target)
-
-    def form_in_place(self, w: Wiring) -> int:
-        """One of its own qubits, which now holds it."""
-        host = max(self.qubits)
-        _Parity(self.qubits - {host}, self.invert).add_to(w, host)
-        return host
-
-    def __xor__(self, other: "_Parity") -> "_Parity":
-        return _Parity(self.qubits ^ other.qubits, self.invert != other.invert)
-
-
 class _SumOfBits(WiredBloq):
     plan: BitSum
 
@@ -102,11 +84,11 @@ class _SumOfBits(WiredBloq):
     def formats(self) -> dict[str, str]:
         return {"y": str(self.plan.axis)} if self.plan.axis else {}
 
-    def addends(self, x: Qubits) -> list[list[_Parity]]:
+    def addends(self, x: Qubits) -> list[list[Parity]]:
         """Those of each place."""
-        columns: list[list[_Parity]] = [[] for _ in range(self.plan.bits)]
+        columns: list[list[Parity]] = [[] for _ in range(self.plan.bits)]
         for sources, invert, place in self.plan.addends:
-            columns[place].append(_Parity(frozenset(map(x.__getitem__, sources)), invert))
+            columns[place].append(Parity(frozenset(map(x.__getitem__, sources)), invert))
         return columns
 
     def __str__(self) -> str:
@@ -122,8 +104,8 @@ class Count(_SumOfBits):
     def wire(self, w: Wiring, x: Qubits, total: Qubits) -> Registers:
         created = {} if total else {"y": w.allocate(self.plan.bits)}
         total = total or created["y"]
-        carries: list[_Parity] = []
-        done: list[tuple[list[Step], list[_Parity], int]] = []
+        carries: list[Parity] = []
+        done: list[tuple[list[Step], list[Parity], int]] = []
         for column, own, target in zip(self.plan.columns, self.addends(x), total, strict=True):
             inputs = [*own, *carries]
             with w.record() as adding:
@@ -138,8 +120,8 @@ class Count(_SumOfBits):
 
 
 def _add_column(
-    w: Wiring, inputs: Sequence[_Parity], column: ColumnPlan, target: int
-) -> list[_Parity]:
+    w: Wiring, inputs: Sequence[Parity], column: ColumnPlan, target: int
+) -> list[Parity]:
     """XOR the inputs into the target, and return the carries."""
     if not column.carries:
         _xor_of(inputs).add_to(w, target)
@@ -151,31 +133,23 @@ def _add_column(
         _full_adder(w, a, b, target) for a, b in zip(inputs[::2], inputs[1::2], strict=False)
     ]
     if len(inputs) % 2:
-        carries.append(_and_with(w, inputs[-1], target))
+        carries.append(inputs[-1].and_with(w, target))
         inputs[-1].add_to(w, target)
-    return [_Parity(frozenset([carry])) for carry in carries]
+    return [Parity(frozenset([carry])) for carry in carries]
 
 
-def _full_adder(w: Wiring, a: _Parity, b: _Parity, target: int) -> int:
+def _full_adder(w: Wiring, a: Parity, b: Parity, target: int) -> int:
     """The majority of a, b and t is a ⊕ (a ⊕ b)(a ⊕ t)."""
     a, b = sorted((a, b), key=lambda parity: len(parity.qubits))
     a.add_to(w, target)
-    carry = _and_with(w, a ^ b, target)
+    carry = (a ^ b).and_with(w, target)
     a.add_to(w, carry)
     b.add_to(w, target)
     return carry
 
 
-def _and_with(w: Wiring, parity: _Parity, qubit: int) -> int:
-    with w.record() as forming:
-        host = parity.form_in_place(w)
-    product = w.and_(host, qubit)
-    w.undo(forming)
-    return product
-
-
-def _xor_of(parities: Sequence[_Parity]) -> _Parity:
-    total = _Parity(frozenset())
+def _xor_of(parities: Sequence[Parity]) -> Parity:
+    total = Parity(frozenset())
     for parity in parities:
         total ^= parity
     return total

@@ -8,6 +8,7 @@ from attrs import frozen
 from quads_circuits.bloqs.adders import AddConstant, LessThan
 from quads_circuits.bloqs.arithmetic import Fold, Shift, add_rows
 from quads_circuits.bloqs.bits import Count, CountTree, Decode, Match
+from quads_circuits.bloqs.comparison import CompareByHalves
 from quads_circuits.bloqs.lookup import Lookup, SegmentLookup
 from quads_circuits.bloqs.netlist import Qubits, Registers, Step
 from quads_circuits.bloqs.wiring import WiredBloq, Wiring
@@ -17,6 +18,7 @@ from quads_circuits.planning.operations.bits import BitSum, Conjunction, Product
 from quads_circuits.planning.operations.routine import Block, Field, Instruction, Routine
 from quads_circuits.planning.operations.sums import WeightedSum
 from quads_circuits.planning.operations.tables import SegmentTable, Table
+from quads_circuits.planning.operations.trees import TreeBelow, TreeSum
 
 
 def run_routine(w: Wiring, routine: Routine, inputs: Sequence[Qubits]) -> list[Qubits]:
@@ -74,6 +76,12 @@ def _apply(w: Wiring, operation: Operation, inputs: list[Qubits]) -> Qubits:
 
 def _apply_to_bits(w: Wiring, operation: Operation, bits: Qubits) -> Qubits:
     match operation:
+        case TreeSum():
+            return w.call(CountTree(operation.counter), x=bits)["y"]
+        case TreeBelow(whole):
+            less = w.call(CompareByHalves(operation), x=bits)["less"]
+            w.x(*less[: whole.invert])
+            return less
         case Products():
             return w.call(Decode(operation), x=bits)["products"]
         case Conjunction():

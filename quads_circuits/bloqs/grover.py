@@ -5,7 +5,7 @@ See Brassard, Høyer, Mosca and Tapp (arXiv:quant-ph/0005055).
 
 from __future__ import annotations
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from quads_circuits.bloqs.control import Controllable, hadamards
 from quads_circuits.bloqs.netlist import Op, Qubits, Registers
@@ -132,7 +132,7 @@ def _is_zero(w: Wiring, qubits: Qubits, keep: bool) -> int:
     return qubits[0]
 
 
-def _apply(w: Wiring, bloq: WiredBloq, registers: Registers) -> None:
+def apply_to(w: Wiring, bloq: WiredBloq, registers: Registers) -> None:
     w.call(bloq, **{name: registers[name] for name, size in bloq.ports.items() if size})
 
 
@@ -151,8 +151,20 @@ class Iterate(Controllable):
     def has_control(self) -> bool:
         return self.oracle.has_control
 
+    @property
+    def opening(self) -> Controllable:
+        """What a search runs before its iterates."""
+        return self.preparation
+
+    @property
+    def closing(self) -> Controllable | None:
+        """What it runs after them."""
+        return None
+
     def with_control(self) -> Iterate:
-        return Iterate(self.oracle.with_control(), self.preparation, self.reflection.with_control())
+        return evolve(
+            self, oracle=self.oracle.with_control(), reflection=self.reflection.with_control()
+        )
 
     @property
     def ports(self) -> dict[str, int]:
@@ -160,7 +172,7 @@ class Iterate(Controllable):
 
     def wire(self, w: Wiring, **registers: Qubits) -> None:
         for part in (self.oracle, self.preparation.adjoint(), self.reflection, self.preparation):
-            _apply(w, part, registers)
+            apply_to(w, part, registers)
 
     def __str__(self) -> str:
         return "Grover iterate"
@@ -185,12 +197,14 @@ class GroverSearch(Controllable):
         return self.iterate.ports
 
     def wire(self, w: Wiring, **registers: Qubits) -> None:
-        preparation = self.iterate.preparation
-        _apply(w, preparation.with_control() if self.has_control else preparation, registers)
+        opening, closing = self.iterate.opening, self.iterate.closing
+        apply_to(w, opening.with_control() if self.has_control else opening, registers)
         if self.iterations:
             with w.record() as once:
-                _apply(w, self.iterate, registers)
+                apply_to(w, self.iterate, registers)
             w.replay(once * (self.iterations - 1))
+        if closing:
+            apply_to(w, closing.with_control() if self.has_control else closing, registers)
 
     def __str__(self) -> str:
         return f"search, {self.iterations} iterate{'s' * (self.iterations != 1)}"
@@ -215,7 +229,7 @@ class InSequence(Controllable):
 
     def wire(self, w: Wiring, **registers: Qubits) -> None:
         for part in self.parts:
-            _apply(w, part, registers)
+            apply_to(w, part, registers)
 
     def __str__(self) -> str:
         return ", then ".join(map(str, self.parts))

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import frozen
 
 from quads_circuits.bloqs.netlist import Gate, Op, Qubits, Registers
-from quads_circuits.bloqs.parities import add_parity, load_parities, short_tour
+from quads_circuits.bloqs.parities import Parity, add_parity, load_parities, short_tour
 from quads_circuits.bloqs.wiring import WiredBloq, Wiring
 from quads_circuits.planning.operations.base import Ancillas
 from quads_circuits.planning.operations.tables import (
@@ -68,7 +68,7 @@ class Lookup(WiredBloq):
         decoder = Wiring({"address": address, "word": word}) if shape.keep else w
         with decoder.record() as decoding:
             low, high = _decode(decoder, address, shape)
-            decoder.x(*decoder.allocate(len(junk) - shape.products if shape.keep else 0))
+            decoder.x(*decoder.allocate(1 if shape.keep and shape.row_pairs else 0))
         rows, columns = ([(), *((qubit,) for qubit in products)] for products in (high, low))
         for terms, target in zip(self._polynomials(shape), word, strict=True):
             factors = [rows[h] + columns[m] for h, m in np.argwhere(terms).tolist()]
@@ -91,19 +91,17 @@ class Lookup(WiredBloq):
         return f"lookup {self.table.shape.entries}"
 
 
-def bit_products(w: Wiring, bits: Qubits, count: int) -> list[int]:
+def bit_products(w: Wiring, bits: Qubits, count: int, shallow: bool) -> list[int]:
     """For m = 1 … count − 1, a qubit with the product of those `bits` that are set in m."""
     products: list[int] = []
-    for m in range(1, count):
-        top = m.bit_length() - 1
-        rest = m - (1 << top)
-        products.append(w.and_(bits[top], products[rest - 1]) if rest else bits[top])
+    for bit in bits[: (count - 1).bit_length()]:
+        products += [bit, *w.ands_with(bit, products[: count - 2 - len(products)], shallow)]
     return products
 
 
 def _decode(w: Wiring, address: Qubits, shape: TableShape) -> tuple[list[int], list[int]]:
-    low = bit_products(w, address[: shape.low_bits], shape.row_length)
-    return low, bit_products(w, address[shape.low_bits :], shape.rows)
+    low = bit_products(w, address[: shape.low_bits], shape.row_length, shape.shallow)
+    return low, bit_products(w, address[shape.low_bits :], shape.rows, shape.shallow)
 
 
 def _load_row_pairs(w: Wiring, terms: Bits, low: Qubits, high: Qubits, word: Qubits) -> None:
@@ -168,6 +166,21 @@ class SegmentLookup(WiredBloq):
         def where(bits: Bits) -> list[int]:
             return [word[place] for place in np.flatnonzero(bits).tolist()]
 
+        turns: list[tuple[int, list[int]]] = []
+
+        def spread(here: int | None, first: int, stop: int) -> None:
+            """No qubit serves two branchings, and the word is loaded once all are made."""
+            if stop - first == 1:
+                return
+            place, middle = branching(starts, first, stop)
+            (right,) = w.copy([address[place]])
+            right = right if here is None else w.and_(here, right)
+            (left,) = w.copy([right])
+            Parity(frozenset([] if here is None else [here]), here is None).add_to(w, left)
+            turns.append((right, where(entries[first] ^ entries[middle])))
+            spread(right, middle, stop)
+            spread(left, first, middle)
+
         def visit(here: int | None, first: int, stop: int) -> None:
             if stop - first == 1:
                 return
@@ -181,7 +194,9 @@ class SegmentLookup(WiredBloq):
                 w.unand(here, address[place], right)
 
         w.x(*where(entries[0]))
-        visit(None, 0, len(starts))
+        (spread if self.table.shallow else visit)(None, 0, len(starts))
+        for right, targets in turns:
+            w.cx(right, *targets)
         return {"word": word}
 
     def unwire(self, w: Wiring, address: Qubits, word: Qubits, junk: Qubits = ()) -> None:

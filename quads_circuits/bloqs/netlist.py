@@ -87,9 +87,11 @@ class Call(NamedTuple):
     bloq: Bloq
     left: Registers
     right: Registers
+    team: int = 0
+    """Neighbouring calls of one team other than 0 share no ancilla, and so run side by side."""
 
     def inverse(self) -> Call:
-        return Call(self.bloq.adjoint(), self.right, self.left)
+        return Call(self.bloq.adjoint(), self.right, self.left, self.team)
 
 
 Step: TypeAlias = Gate | Erasure | Call
@@ -127,7 +129,10 @@ class Netlist:
     def width(self) -> int:
         """The most qubits that are live at once, those of running sub-bloqs included."""
         live = peak = len(qubits_in(self.left))
+        team = reserved = 0
         for step in self.steps:
+            if team and not (isinstance(step, Call) and step.team == team):
+                team = reserved = 0
             if isinstance(step, Gate):
                 live += _GROWTH[step.op]
             elif isinstance(step, Erasure):
@@ -135,8 +140,10 @@ class Netlist:
             else:
                 inner = step.bloq.netlist
                 live -= sum(inner.sizes.values())
-                peak = max(peak, live + inner.width)
-                live += sum(map(len, step.right.values()))
+                peak = max(peak, live + reserved + inner.width)
+                live += (outputs := sum(map(len, step.right.values())))
+                if team := step.team:
+                    reserved += inner.width - outputs
             if live > peak:
                 peak = live
         return peak

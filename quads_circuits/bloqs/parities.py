@@ -4,6 +4,7 @@ A polynomial is a row of bits: its constant, and then its coefficient of each so
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,30 @@ from numpy.typing import NDArray
 from quads_circuits.bloqs.netlist import Qubits
 from quads_circuits.bloqs.wiring import Wiring
 from quads_circuits.planning.operations.tables import Bits
+
+
+class Parity(NamedTuple):
+    """The XOR of some qubits, or its complement."""
+
+    qubits: frozenset[int]
+    invert: bool = False
+
+    def add_to(self, w: Wiring, target: int) -> None:
+        w.parity(sorted(self.qubits), target)
+        if self.invert:
+            w.x(target)
+
+    def and_with(self, w: Wiring, qubit: int) -> int:
+        """A new qubit with their AND. For that moment, one of its own qubits holds the parity."""
+        host = max(self.qubits)
+        with w.record() as forming:
+            Parity(self.qubits - {host}, self.invert).add_to(w, host)
+        product = w.and_(host, qubit)
+        w.undo(forming)
+        return product
+
+    def __xor__(self, other: "Parity") -> "Parity":
+        return Parity(self.qubits ^ other.qubits, self.invert != other.invert)
 
 
 def add_parity(w: Wiring, row: Bits, sources: Qubits, target: int) -> None:

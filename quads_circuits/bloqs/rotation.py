@@ -4,6 +4,7 @@ See Sanders et al. (arXiv:2007.07391), and Möttönen et al. (arXiv:quant-ph/040
 """
 
 import math
+from itertools import accumulate, pairwise
 
 import numpy as np
 from attrs import frozen
@@ -43,6 +44,26 @@ class PhaseGradient(Controllable):
 
     def __str__(self) -> str:
         return "phase gradient"
+
+
+@frozen
+class PhaseGradients(Controllable):
+    """Several, end to end in one register."""
+
+    sizes: tuple[int, ...]
+    has_control: bool = False
+
+    @property
+    def ports(self) -> dict[str, int]:
+        return {"ctrl": self.has_control, "gradient": sum(self.sizes)}
+
+    def wire(self, w: Wiring, ctrl: Qubits, gradient: Qubits) -> None:
+        for start, stop in pairwise(accumulate(self.sizes, initial=0)):
+            one = PhaseGradient(stop - start, self.has_control)
+            w.call(one, ctrl=ctrl, gradient=gradient[start:stop])
+
+    def __str__(self) -> str:
+        return "phase gradients"
 
 
 @frozen(cache_hash=True)

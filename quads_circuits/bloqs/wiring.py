@@ -45,6 +45,7 @@ class Wiring:
         self._steps: list[Step] = []
         self._live = set(qubits_in(ports))
         self._named = max(self._live, default=-1) + 1
+        self._team = 0
 
     def allocate(self, size: int) -> list[int]:
         """New qubits in |0⟩."""
@@ -93,6 +94,13 @@ class Wiring:
         self._add(Gate(Op.AND, (a, b, target)))
         return target
 
+    def ands_with(self, bit: int, others: Qubits, at_once: bool) -> list[int]:
+        """New qubits with bit ∧ each other. To run at once, they take copies of it, which stay."""
+        if not at_once:
+            return [self.and_(bit, other) for other in others]
+        copies = [bit, *self.copy([bit] * (len(others) - 1))]
+        return [self.and_(copy, other) for copy, other in zip(copies, others, strict=False)]
+
     def unand(self, a: int, b: int, target: int) -> None:
         """Measure away a qubit that holds a ∧ b. It costs no Toffoli."""
         self._add(Gate(Op.UNAND, (a, b, target)))
@@ -118,8 +126,15 @@ class Wiring:
         right = left
         if not netlist.in_place:
             right = {name: given.get(name) or tuple(created[name]) for name in netlist.right}
-        self._add(Call(bloq, left, right))
+        self._add(Call(bloq, left, right, self._team))
         return created
+
+    @contextmanager
+    def side_by_side(self) -> Iterator[None]:
+        """The calls of a block get ancillas of their own, so that none waits for another's."""
+        self._team = len(self._steps) + 1
+        yield
+        self._team = 0
 
     @contextmanager
     def record(self) -> Iterator[list[Step]]:

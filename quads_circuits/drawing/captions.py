@@ -108,6 +108,9 @@ def key(grid: Grid) -> list[str]:
         "+n, −n: carries and other qubits that are kept, or released, without wires.": any(
             re.search("[+−]", element.caption) for element in elements
         ),
+        "z → x: the shear, from independent factors to the correlated point.": any(
+            "z → x" in element.label for element in elements
+        ),
         "+: one batch of a sum, added into its total.": any(e.label == "+" for e in elements),
         "decode: products of those bits, of which any lookup is a parity.": any(
             element.label.startswith("decode ") for element in elements

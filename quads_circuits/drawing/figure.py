@@ -27,10 +27,9 @@ _TONES = {
     "oracle": "#d9822b",
     **dict.fromkeys(("evaluation", "outline", "batches"), "#3b76c4"),
     "lookup": "#1c9aa0",
-    "adders": "#7c66bd",
-    "arithmetic": "#7c66bd",
+    **dict.fromkeys(("adders", "arithmetic", "comparison"), "#7c66bd"),
     "bits": "#a85fa8",
-    "gaussian": "#3f9a55",
+    **dict.fromkeys(("gaussian", "shears"), "#3f9a55"),
     "rotation": "#8a9a2b",
     "grover": "#b8506b",
 }

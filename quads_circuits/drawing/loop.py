@@ -3,6 +3,7 @@
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from quads_circuits.bloqs.netlist import Call
 from quads_circuits.bloqs.wiring import WiredBloq
 from quads_circuits.circuits import Circuits
 from quads_circuits.drawing import captions
@@ -32,7 +33,7 @@ class Loop(Picture):
         super().__init__(f"the {'QuADS' if adapts else 'GAS'} loop", width)
         self.classical, self.quantum = _classical(circuits), _quantum(circuits)
         self.condition = "if K are kept" if adapts else "if it is kept"
-        self.key = [captions.summary(circuits.iterate), _notation(adapts)] if key else []
+        self.key = [captions.summary(circuits.search_iterate), _notation(circuits)] if key else []
 
     def paint(self, canvas: Canvas, metrics: Metrics, width: float) -> None:
         m = metrics
@@ -128,19 +129,22 @@ def _quantum(circuits: Circuits) -> list[Stage]:
         cost = Caption.total(Caption(t.toffoli, t.rotations) for t in map(tally, bloqs))
         return Stage(label, str(cost), captions.tone(bloqs[0]))
 
-    preparation = circuits.preparation
+    preparation, oracle = circuits.preparation, circuits.oracle
+    steps = (step.bloq for step in circuits.search_iterate.netlist.steps if isinstance(step, Call))
+    around = [bloq for bloq in steps if bloq not in (oracle, circuits.reflection)]
     state = "the Gaussian N(μ, Σ)" if circuits.gaussian_plan else "the uniform state"
     return [
         stage(f"Prepare {state}", preparation),
-        stage(f"Oracle: flip the sign where {_test(circuits)}", circuits.oracle),
-        stage(f"Reflect about {state}", circuits.reflection, preparation.adjoint(), preparation),
+        stage(f"Oracle: flip the sign where {_test(circuits)}", oracle),
+        stage(f"Reflect about {state}", circuits.reflection, *around),
         Stage("Measure x"),
     ]
 
 
-def _notation(adapts: bool) -> str:
+def _notation(circuits: Circuits) -> str:
+    adapts, shared = circuits.gaussian_plan is not None, ", which share one shear" * circuits.lifts
     gaussian = (
         "  μ, Σ: mean and covariance.  K: points per generation.  "
-        "Reflecting about the Gaussian takes two preparations."
+        f"Reflecting about the Gaussian takes two preparations{shared}."
     )
     return f"Tof: Toffolis.  r: Grover iterates.  θ: threshold.{gaussian * adapts}"

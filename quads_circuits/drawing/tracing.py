@@ -70,7 +70,8 @@ class TooLarge(Exception):
 def gate_depth(bloq: WiredBloq) -> int:
     """The depth at which the bloq is drawn as elementary gates."""
     if isinstance(bloq, GroverSearch):
-        return gate_depth(bloq.iterate)
+        closing = bloq.iterate.closing
+        return max(gate_depth(bloq.iterate), 1 + gate_depth(closing) if closing else 0)
     return 1 + max(map(gate_depth, bloq.netlist.callees), default=0)
 
 
@@ -184,9 +185,8 @@ class _Tracer:
                 and name not in (*_TARGETS, "junk")
             ):
                 wire.name = name
-        for qubit in call.left.get("guard", ()) if isinstance(call.bloq, Mark) else ():
-            if (wire := self._wire_of[scope[qubit]]).name not in SHARED:
-                wire.name = FAILS
+        if isinstance(call.bloq, Mark):
+            self._name_violations({scope[qubit] for qubit in call.left.get("guard", ())})
         targets = [scope[q] for name in _target_ports(ports, changed) for q in ports[name]]
         element = self._box([scope[qubit] for qubit in qubits_in(ports)], targets)
         gates = tally(call.bloq)
@@ -208,13 +208,22 @@ class _Tracer:
                 items += self._loose([step for step in run if not isinstance(step, Call)], scope)
         return items
 
+    def _name_violations(self, guards: set[int]) -> None:
+        """A wire with more than guard bits is a lifted coordinate, and keeps its name."""
+        for wire in map(self._wire_of.__getitem__, guards):
+            if wire.name not in SHARED and guards.issuperset(wire.qubits):
+                wire.name = FAILS
+
     def _search(self, search: GroverSearch, scope: Scope, depth: int) -> Items:
         netlist = search.netlist
-        first, *iterates = (step for step in netlist.steps if isinstance(step, Call))
-        items = self._call(first, netlist, scope, depth)
-        for call in iterates:
-            title = f"{captions.label(call.bloq)} × {self._repeats}"
-            items.append(Frame(title, self._inside(call, scope, depth), "plain", is_bracket=True))
+        items: Items = []
+        for call in (step for step in netlist.steps if isinstance(step, Call)):
+            if call.bloq == search.iterate:
+                title = f"{captions.label(call.bloq)} × {self._repeats}"
+                inside = self._inside(call, scope, depth)
+                items.append(Frame(title, inside, "plain", is_bracket=True))
+            else:
+                items += self._call(call, netlist, scope, depth)
         return items
 
     def _call(self, call: Call, caller: Netlist, scope: Scope, depth: int) -> Items:
@@ -340,7 +349,7 @@ class _Tracer:
 
 
 def _is_state(ports: Registers) -> bool:
-    return all(name in SHARED or re.fullmatch(r"x\d+", name) for name in ports)
+    return all(name in (*SHARED, "junk") or re.fullmatch(r"x\d+", name) for name in ports)
 
 
 def _target_ports(ports: Registers, changed: list[str]) -> list[str]:

@@ -32,11 +32,13 @@ def _routine(bloq: WiredBloq) -> Routine:
     if not netlist.callees:
         return routine
     body = _Body(netlist.left)
-    steps = netlist.steps[:2] if isinstance(bloq, GroverSearch) else netlist.steps
+    steps = netlist.steps
+    if isinstance(bloq, GroverSearch) and bloq.iterations:
+        steps = (*steps[:2], *steps[1 + bloq.iterations :])
     for step in steps:
         if not isinstance(step, Call):
             body.loose.append(step)
-        elif isinstance(bloq, GroverSearch) and step is not steps[0]:
+        elif isinstance(bloq, GroverSearch) and step.bloq == bloq.iterate:
             body.call("iterates", _repeated(step.bloq, bloq.iterations), step)
         else:
             body.call(_kind(step.bloq), _routine(step.bloq), step)

@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from quads_circuits.bloqs.netlist import (
     Erasure,
     Gate,
     Op,
+    Step,
     qubits_in,
 )
 from quads_circuits.bloqs.wiring import WiredBloq
@@ -39,20 +41,29 @@ def lower(bloq: WiredBloq) -> GateList:
     return _lower(bloq, {})
 
 
-def locate(bloq: WiredBloq, callee: WiredBloq) -> tuple[int, dict[str, list[int]]]:
-    """The row of the gate list at which the bloq last calls `callee`, and on which qubits."""
+class Placed(NamedTuple):
+    """One call within a bloq's gate list."""
+
+    bloq: WiredBloq
+    row: int
+    qubits: list[int]
+    """Where each qubit of the callee's own gate list lies."""
+
+
+def placed_calls(bloq: WiredBloq) -> list[Placed]:
     netlist = bloq.netlist
     slots = _Slots(qubits_in(netlist.left), netlist.width)
     done: dict[WiredBloq, GateList] = {}
     row, found = 0, []
     for step in netlist.steps:
-        if not isinstance(step, Call):
+        slots.join_team(step)
+        if isinstance(step, Call):
+            inner = _lowered(step.bloq, done)
+            found.append(Placed(step.bloq, row, _places(inner, step, slots)))
+            row += len(inner)
+        else:
             row += len(list(_rows(step, slots)))
-            continue
-        if step.bloq == callee:
-            found.append((row, {name: [slots.of[q] for q in r] for name, r in step.left.items()}))
-        row += len(_place(_lowered(step.bloq, done), step, slots))
-    return found[-1]
+    return found
 
 
 def _lowered(bloq: WiredBloq, done: dict[WiredBloq, GateList]) -> GateList:
@@ -74,12 +85,24 @@ class _Slots:
     def __init__(self, first: list[int], width: int) -> None:
         self.of = {qubit: slot for slot, qubit in enumerate(first)}
         self._free = list(range(len(first), width))
+        self._team, self._reserved = 0, list[int]()
+
+    def join_team(self, step: Step) -> None:
+        """What a team's calls give back is free only once the last of them is placed."""
+        team = step.team if isinstance(step, Call) else 0
+        if team != self._team:
+            reserved, self._team, self._reserved = self._reserved, team, []
+            for slot in reserved:
+                heapq.heappush(self._free, slot)
 
     def borrow(self) -> int:
         return heapq.heappop(self._free)
 
     def give_back(self, slot: int) -> None:
-        heapq.heappush(self._free, slot)
+        if self._team:
+            self._reserved.append(slot)
+        else:
+            heapq.heappush(self._free, slot)
 
 
 def _lower(bloq: WiredBloq, done: dict[WiredBloq, GateList]) -> GateList:
@@ -95,9 +118,11 @@ def _lower(bloq: WiredBloq, done: dict[WiredBloq, GateList]) -> GateList:
             # Most gates are these, so they take the shortest way.
             control, target = step.qubits
             rows.append((cnot, place_of[control], place_of[target], UNUSED))
-        elif isinstance(step, Call):
+            continue
+        slots.join_team(step)
+        if isinstance(step, Call):
             inner = _lowered(step.bloq, done)
-            blocks += [_as_array(rows), _place(inner, step, slots)]
+            blocks += [_as_array(rows), _moved(inner, _places(inner, step, slots))]
             angles += inner.angles.tolist()
             rows = []
         else:
@@ -113,14 +138,18 @@ def _as_array(rows: list[Row]) -> np.ndarray:
     return np.fromiter(chain.from_iterable(rows), np.int32, 4 * len(rows)).reshape(-1, 4)
 
 
-def _place(inner: GateList, call: Call, slots: _Slots) -> np.ndarray:
-    """The rows of a sub-bloq, moved onto the caller's qubits."""
+def _places(inner: GateList, call: Call, slots: _Slots) -> list[int]:
+    """The caller's qubit for each of a sub-bloq's."""
     places = [slots.of.pop(qubit) for qubit in qubits_in(call.left)]
     places += [slots.borrow() for _ in range(inner.qubits - len(places))]
     outputs = qubits_in(inner.right)
     slots.of.update(zip(qubits_in(call.right), (places[q] for q in outputs), strict=True))
     for qubit in set(range(inner.qubits)).difference(outputs):
         slots.give_back(places[qubit])
+    return places
+
+
+def _moved(inner: GateList, places: list[int]) -> np.ndarray:
     rows = inner.rows.copy()
     rows[:, 1:] = np.array([*places, UNUSED], dtype=np.int32)[rows[:, 1:]]
     return rows

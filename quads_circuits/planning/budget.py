@@ -11,9 +11,10 @@ from attrs import evolve
 from quads_circuits.errors import InputError
 from quads_circuits.planning.counts import Counts
 from quads_circuits.planning.gaussian import GaussianPlan, plan_preparation
+from quads_circuits.planning.operations.routine import Routine
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.planning.oracle.plan import OraclePlan
-from quads_circuits.planning.oracle.planner import drafts_for, plan_for
+from quads_circuits.planning.oracle.planner import drafts_for, held_timetable
 from quads_circuits.planning.oracle.precision.demands import Demand
 from quads_circuits.planning.oracle.scheduling.scheduler import Timetable, timetables
 from quads_circuits.planning.reflection import reflection_counts
@@ -27,7 +28,10 @@ class TooFewQubits(InputError):
     """No iterate fits the budget."""
 
     def of_a_generation(self) -> TooFewQubits:
-        return TooFewQubits(f"{self} That is for one generation, and another may need a few more.")
+        return TooFewQubits(
+            f"{self} That is for one generation, and another may need a few more. "
+            "In a study, it is max_qubits under [circuit]."
+        )
 
 
 class Oracles(NamedTuple):
@@ -38,17 +42,20 @@ class Oracles(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """One iterate. Its Toffolis and qubits are those that its gates will have."""
+    """One iterate. Its gates will have these Toffolis and qubits, and about this depth."""
 
-    price: float
+    rank: float
     toffoli: int
     qubits: int
+    depth: float
     oracle_toffoli: int
     oracle_qubits: int
     draft: OraclePlan
     timetable: Timetable
     preparation: GaussianPlan | None
     narrow_reflection: bool
+    lifts: bool
+    """Whether it is the iterate on z. Its qubits then cover the iterate on x too."""
 
     @property
     def oracle(self) -> OraclePlan:
@@ -58,16 +65,14 @@ class Layout(NamedTuple):
 @lru_cache(maxsize=8)
 def oracles_for(demand: Demand, schedule_name: str) -> list[Oracles]:
     """In every style of arithmetic, whatever the budget, so that a larger one never costs more."""
-    schedule = SCHEDULES[schedule_name]
-    objective = schedule.style.objective
-    first, *others = (
-        Oracles(evolve(draft, schedule=schedule_name), timetables(draft.routine, objective))
-        for draft in drafts_for(demand, schedule.styles_for_budgets)
-    )
-    if not schedule.recomputes:
-        all_held = Timetable.of_written(plan_for(demand, schedule_name).routine, objective)
-        first = first._replace(timetables=[all_held, *first.timetables])
-    return [first, *others]
+    schedule, found = SCHEDULES[schedule_name], dict[Routine, Oracles]()
+    for style, draft in drafts_for(demand, schedule.styles_for_budgets).items():
+        if draft.routine not in found:
+            ways = timetables(draft.routine, schedule.gate_prices)
+            found[draft.routine] = Oracles(evolve(draft, schedule=schedule_name), ways.copy())
+        if schedule.minds_depth or style == schedule.style:
+            found[draft.routine].timetables.insert(0, held_timetable(draft, style, schedule))
+    return list(found.values())
 
 
 def oracles_for_run(demand: Demand, schedule_name: str, max_qubits: int, uniform: bool) -> Oracles:
@@ -82,74 +87,79 @@ def oracles_for_run(demand: Demand, schedule_name: str, max_qubits: int, uniform
     roomy = [each for each in frontiers if each[0].qubits + wide <= max_qubits]
     if roomy:
         fitting = [layout for frontier in roomy for layout in frontier]
-        best = best_within(fitting, max_qubits - usual, SCHEDULES[schedule_name])
+        best = best_within(fitting, max_qubits - usual)
     else:
         best = min((frontier[0] for frontier in frontiers), key=lambda layout: layout.qubits)
     return next(each for each in every if each.plan is best.draft)
 
 
-def fits(plan: OraclePlan, state: GaussianPlan | None, threshold: float, max_qubits: int) -> bool:
-    """Whether those circuits do as they are, with the reflection that their goal has."""
-    schedule = SCHEDULES[plan.schedule]
-    oracles = Oracles(plan, [Timetable.of_written(plan.routine, schedule.style.objective)])
-    ordinary, narrow = _layouts(oracles, state, threshold)
-    return (narrow if schedule.goal == "qubits" else ordinary).qubits <= max_qubits
-
-
 def preparations_for(
     gaussian: Gaussian | None, widths: tuple[int, ...], options: CircuitOptions
 ) -> list[GaussianPlan | None]:
-    """One that keeps its lookups' ANDs and one that does not."""
+    """The goal's own, those with fewer factors side by side, and the serial ones."""
     if gaussian is None:
         return [None]
-    return [plan_preparation(gaussian, widths, options, False, narrow) for narrow in (False, True)]
+    own, narrow = (plan_preparation(gaussian, widths, options, False, n) for n in (False, True))
+    serial = plan_preparation(gaussian, widths, options, False, False, True) if own.network else own
+    halvings = range(own.lanes.bit_length())
+    shared = (evolve(each, lanes=each.lanes >> n) for each in (own, serial) for n in halvings)
+    return list(dict.fromkeys([own, narrow, *shared]))
 
 
 def layouts(
     oracles: Iterable[Oracles], preparations: Sequence[GaussianPlan | None], threshold: float
 ) -> list[Layout]:
-    """The frontier, from the fewest qubits up: each is cheaper than all that are narrower."""
-    every = (
+    """The frontier, from the fewest qubits up: each is better than all that are narrower."""
+    every = [
         layout
         for each in oracles
-        for preparation in preparations
-        for layout in _layouts(each, preparation, threshold)
-    )
+        for state in preparations
+        for narrow in (False, True)
+        for lifts in _frames(state, SCHEDULES[each.plan.schedule])
+        for layout in _layouts(each, state, threshold, narrow, lifts)
+    ]
     frontier: list[Layout] = []
-    for layout in sorted(every, key=lambda layout: (layout.qubits, layout.price)):
-        if not frontier or layout.price < frontier[-1].price:
+    for layout in sorted(every, key=lambda layout: (layout.qubits, layout.rank)):
+        if not frontier or layout.rank < frontier[-1].rank:
             frontier.append(layout)
     return frontier
 
 
-def _layouts(oracles: Oracles, state: GaussianPlan | None, threshold: float) -> Iterator[Layout]:
-    plan = oracles.plan
-    objective = evolve(SCHEDULES[plan.schedule].style.objective, qubit=0)
+def _frames(state: GaussianPlan | None, schedule: Schedule) -> tuple[bool, ...]:
+    """Goals that mind depth aim at the search's own iterate, and the others at the one on x."""
+    return (False, True) if state and state.stages.has_shear and schedule.minds_depth else (False,)
+
+
+def layout_of(
+    plan: OraclePlan, state: GaussianPlan | None, threshold: float, narrow: bool, lifts: bool
+) -> Layout:
+    """That of an oracle which is scheduled already."""
+    written = Timetable.of_written(plan.routine, SCHEDULES[plan.schedule].gate_prices)
+    return next(_layouts(Oracles(plan, [written]), state, threshold, narrow, lifts))
+
+
+def _layouts(
+    oracles: Oracles, state: GaussianPlan | None, threshold: float, narrow: bool, lifts: bool
+) -> Iterator[Layout]:
+    plan, schedule = oracles.plan, SCHEDULES[oracles.plan.schedule]
     guard_bits, gradient_bits = (state.guard_bits, state.gradient_bits) if state else (0, 0)
-    searched = sum(plan.problem.widths) + guard_bits
-    carries = plan.comparator_carries(threshold)
-    for narrow in (False, True):
-        reflection = Counts.holding(searched + gradient_bits) + reflection_counts(searched, narrow)
-        rest = (state.counts * 2 if state else Counts()) + reflection
-        price = objective(rest)
-        for timetable in oracles.timetables:
-            marking = carries + timetable.marking(guard_bits)
-            toffoli = timetable.choice.toffoli + marking
-            qubits = searched + timetable.width(carries, guard_bits)
-            yield Layout(
-                price + timetable.choice.price + marking,
-                rest.toffoli + toffoli,
-                max(rest.qubits, qubits + gradient_bits),
-                toffoli,
-                qubits,
-                plan,
-                timetable,
-                state,
-                narrow,
-            )
+    searched, carries = sum(plan.problem.widths) + guard_bits, plan.comparator_carries(threshold)
+    preparing = state.stages.per_iterate(lifts) if state else Counts()
+    rest = preparing.released() + reflection_counts(searched, narrow)
+    least = max(searched + gradient_bits + rest.qubits, state.qubits if state else 0)
+    price = schedule.gate_prices(rest)
+    for timetable in oracles.timetables:
+        marking = carries + timetable.marking(guard_bits)
+        toffoli = timetable.choice.toffoli + marking
+        own_qubits = searched + timetable.width(carries, guard_bits)
+        qubits = max(least, own_qubits + gradient_bits + preparing.held)
+        depth = rest.reaction_depth + timetable.depth
+        rank = schedule.rank(price + timetable.choice.price + marking, qubits, depth)
+        counts = rest.toffoli + toffoli, qubits, depth, toffoli, own_qubits
+        yield Layout(rank, *counts, plan, timetable, state, narrow, lifts)
 
 
-def best_within(frontier: Sequence[Layout], max_qubits: int, schedule: Schedule) -> Layout:
+def best_within(frontier: Sequence[Layout], max_qubits: int) -> Layout:
     fitting = [layout for layout in frontier if layout.qubits <= max_qubits]
     if not fitting:
         least = min(layout.qubits for layout in frontier)
@@ -157,9 +167,4 @@ def best_within(frontier: Sequence[Layout], max_qubits: int, schedule: Schedule)
             f"No iterate fits {max_qubits:,} qubits. The least that would do is {least:,}: "
             f"give --max-qubits {least}."
         )
-    return min(fitting, key=lambda layout: schedule.rank(layout.price, layout.qubits))
-
-
-def ever_chosen(frontier: Sequence[Layout], schedule: Schedule) -> list[Layout]:
-    """Those that some budget gives. A goal that prices qubits leaves the widest unused."""
-    return [each for each in frontier if best_within(frontier, each.qubits, schedule) is each]
+    return min(fitting, key=lambda layout: layout.rank)

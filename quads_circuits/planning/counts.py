@@ -86,6 +86,7 @@ class Counts:
             toffoli=ands,
             toffoli_depth=ands,
             measurements=ands,
+            reaction_depth=2 * ands,
             two_qubit_gates=cnots * ands,
         )
 

@@ -14,12 +14,18 @@ class CostObjective:
 
     qubit: float = 0
     two_qubit_gate: float = 0
+    depth: float = 0
+    """For each step of reaction depth, in one of the pieces that run side by side."""
 
     def __call__(self, counts: Counts) -> float:
-        gates = counts.toffoli + ROTATION_TOFFOLIS * counts.rotations
-        return gates + self.two_qubit_gate * counts.two_qubit_gates + self.qubit * counts.qubits
+        gates: float = counts.toffoli + ROTATION_TOFFOLIS * counts.rotations
+        gates += self.two_qubit_gate * counts.two_qubit_gates
+        return gates + self.qubit * counts.qubits + self.depth * counts.reaction_depth
 
 
-VOLUME = CostObjective(qubit=8, two_qubit_gate=0.25)
+TIME = CostObjective(qubit=0.001, two_qubit_gate=0.02, depth=20)
+VOLUME = CostObjective(qubit=3, two_qubit_gate=0.25, depth=1.5)
 """Surface-code space-time. A Toffoli takes about 100 blocks, and a two-qubit gate 5 for each tile
-that it crosses. A qubit idles for all of an iterate's thousand steps or so."""
+that it crosses. A qubit waits through some 450 reactions, and a piece has some 220 qubits."""
+WAITING = 1 / 150
+"""What one qubit that waits for one reaction costs on that scale."""

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from quads_circuits.planning.objective import VOLUME, CostObjective
+from quads_circuits.planning.objective import TIME, VOLUME, WAITING, CostObjective
 from quads_circuits.planning.operations.base import Ancillas
 
 # To spare qubits, one per cent of them is worth so many per cent of the Toffolis.
 _QUBIT_ELASTICITY = 7
+_STEPS_FOR_A_TOFFOLI = 0.001
 
 
 class Style(NamedTuple):
@@ -44,10 +45,25 @@ class Schedule(NamedTuple):
     @property
     def styles(self) -> list[Style]:
         """Those that it compares."""
+        if self.goal == "volume":
+            # Where few pieces run side by side, all the qubits wait for each one's steps.
+            return [self.style, Style(evolve(VOLUME, depth=6 * VOLUME.depth)), Style(TIME)]
         return [self.style, _LEANEST] if self.seeks_fewest_qubits else [self.style]
 
-    def rank(self, gate_price: float, qubits: int) -> float:
-        """What it seeks the least of."""
+    @property
+    def minds_depth(self) -> bool:
+        return bool(self.style.objective.depth)
+
+    @property
+    def gate_prices(self) -> CostObjective:
+        return evolve(self.style.objective, qubit=0, depth=0)
+
+    def rank(self, gate_price: float, qubits: int, depth: float = 0) -> float:
+        """What it seeks the least of, in a whole iterate."""
+        if self.goal == "time":
+            return depth + _STEPS_FOR_A_TOFFOLI * (gate_price + self.style.objective.qubit * qubits)
+        if self.goal == "volume":
+            return gate_price + WAITING * qubits * depth
         if self.seeks_fewest_qubits:
             return math.log1p(gate_price) + _QUBIT_ELASTICITY * math.log(qubits)
         return gate_price + self.style.objective.qubit * qubits
@@ -55,11 +71,9 @@ class Schedule(NamedTuple):
     @property
     def styles_for_budgets(self) -> list[Style]:
         """Its own, and ever narrower ones with the same price for gates."""
-        own = self.style.objective
-        others = (
-            style._replace(objective=evolve(own, qubit=style.objective.qubit)) for style in _LADDER
-        )
-        return list(dict.fromkeys([self.style, *others]))
+        gates = self.gate_prices
+        others = (s._replace(objective=evolve(gates, qubit=s.objective.qubit)) for s in _LADDER)
+        return list(dict.fromkeys([*self.styles, *others]))
 
 
 _AMPLE = Style(CostObjective(qubit=0.001))
@@ -76,6 +90,9 @@ SCHEDULES = MappingProxyType(
         "streamed": Schedule(_NARROW, recomputes=True, goal="qubits"),
         "tidy-streamed": Schedule(_LEAN, recomputes=True, goal="qubits"),
         "kept-volume": Schedule(Style(VOLUME), goal="volume"),
+        "shallow": Schedule(Style(TIME), goal="time"),
     }
 )
-GOALS = MappingProxyType({"toffoli": "kept", "qubits": "tidy-streamed", "volume": "kept-volume"})
+GOALS = MappingProxyType(
+    {"toffoli": "kept", "qubits": "tidy-streamed", "volume": "kept-volume", "time": "shallow"}
+)

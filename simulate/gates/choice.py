@@ -15,7 +15,11 @@ def superposed_bits(circuits: Circuits) -> int:
     plan, problem = circuits.gaussian_plan, circuits.problem
     if not plan:
         return sum(problem.widths)
-    return plan.gradient_bits + sum(f.tree.bits + bool(f.tree.rejection) for f in plan.factors)
+    return (
+        plan.gradient_bits
+        + sum(f.tree.bits + bool(f.tree.rejection) for f in plan.factors)
+        + plan.chain.reweights
+    )
 
 
 def choose_simulator(circuits: Circuits, simulator: str = "auto") -> str:
@@ -28,7 +32,7 @@ def choose_simulator(circuits: Circuits, simulator: str = "auto") -> str:
         if sparse_fits:
             return "sparse"
         raise InputError(f"The state has {sparse_limit}. {_mends(circuits, dense=False)}")
-    qubits = circuits.iterate.netlist.width
+    qubits = circuits.search(1).netlist.width
     if simulator == "auto" and sparse_fits and qubits > _QUICK_DENSE_QUBITS:
         return "sparse"
     if qubits <= MAX_DENSE_QUBITS:

@@ -10,7 +10,7 @@ from quads_circuits.arrays import Bools, Floats, Ints
 from quads_circuits.bloqs.netlist import Op
 from quads_circuits.circuits import Circuits
 from quads_circuits.gates.gate_list import GateList
-from quads_circuits.gates.lowering import locate
+from quads_circuits.gates.lowering import placed_calls
 from quads_circuits.planning.operations.base import Integers
 from quads_circuits.problem.analysis.extrema import grid_chunks
 from quads_circuits.problem.language.tape import tape_of
@@ -84,8 +84,9 @@ class _Checker:
         self._circuits = circuits
         self._gates = gates
         # Where our own oracle hands the value to its comparator. Other gates must do so there too.
-        row, registers = locate(circuits.oracle, circuits.oracle.comparator)
-        self._value_qubits = registers["x"]
+        comparator = circuits.oracle.comparator
+        *_, (_, row, qubits) = (c for c in placed_calls(circuits.oracle) if c.bloq == comparator)
+        self._value_qubits = qubits[: comparator.bits]
         self._halves = [
             evolve(gates, rows=rows) for rows in np.split(gates.rows, [_cut(gates, row)])
         ]

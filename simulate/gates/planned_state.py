@@ -1,15 +1,16 @@
 """The amplitude that the plan gives each basis state of P|0⟩, inside the box and outside it."""
 
-import itertools
 import math
 
 import numpy as np
 from attrs import evolve
 
-from quads_circuits.arrays import Floats, Ints
+from quads_circuits.arrays import Floats
 from quads_circuits.bloqs.netlist import Registers
+from quads_circuits.bloqs.shears import State
 from quads_circuits.circuits import Circuits
-from quads_circuits.planning.gaussian.factor import Factor
+from quads_circuits.planning.gaussian import GaussianPlan
+from quads_circuits.planning.gaussian.chain import Walk
 from simulate.gates.bitsliced import Words
 from simulate.gates.patterns import differ, read
 
@@ -19,25 +20,35 @@ def planned_logs(circuits: Circuits, registers: Registers, state: Words, count: 
     plan, widths = circuits.gaussian_plan, circuits.problem.widths
     if plan is None:
         return np.full(count, -sum(widths) * math.log(2) / 2)
-    points = [read(state, registers[f"x{i}"], count) for i in range(len(widths))]
-    guard = list(registers.get("guard", ()))
-    spare, outside = iter(guard), np.zeros(count)
+    ports = {"guard": (), "gradient": ()} | dict(registers)
+    qubits = State.of(plan, ports)
+    points = [read(state, each, count) for each in qubits.coordinates]
+    with np.errstate(divide="ignore"):
+        outside = _unbounded(plan, qubits, state, count)
+    in_box = ~differ(state[list(ports["guard"])], 0, count)
+    return np.where(in_box, plan.log_probabilities(*points) / 2, outside)
+
+
+def _unbounded(plan: GaussianPlan, qubits: State, state: Words, count: int) -> Floats:
+    """The same on the whole registers, which wrap round. A factor's own shear sees no overflow."""
+    columns = [read(state, each, count) for each in qubits.coordinates]
+    walk, logs = Walk(plan.chain, columns), np.zeros(count)
     for factor in plan.factors:
-        bits = widths[factor.coordinate]
-        overflow = read(state, [*itertools.islice(spare, factor.register_bits - bits)], count)
-        rejected = read(state, [next(spare)] if factor.tree.rejection else [], count)
-        with np.errstate(divide="ignore"):
-            outside += np.log(_unbounded(factor, points, overflow << bits, rejected))
-    return np.where(differ(state[guard], 0, count), outside, plan.log_probabilities(*points) / 2)
-
-
-def _unbounded(factor: Factor, points: list[Ints], overflow: Ints, rejected: Ints) -> Floats:
-    """The factor's amplitudes on its whole register, which wraps round."""
-    start, _ = factor.window(points)
-    offset = (points[factor.coordinate] + overflow - start) % (1 << factor.register_bits)
-    columns = [start + offset if i == factor.coordinate else k for i, k in enumerate(points)]
-    if not (turn := factor.tree.rejection):
-        return factor.amplitudes(columns)
-    opposite = evolve(turn, angles=tuple(1 - angle for angle in turn.angles))
-    rejecting = evolve(factor, tree=evolve(factor.tree, rejection=opposite))
-    return np.where(rejected, rejecting.amplitudes(columns), factor.amplitudes(columns))
+        i, place = factor.coordinate, walk.place(factor)
+        offsets = (read(state, qubits.registers[i], count) - place.start) % (
+            1 << factor.register_bits
+        )
+        column = place.start + offsets
+        amplitudes = factor.amplitudes(column, place)
+        if turn := factor.tree.rejection:
+            opposite = evolve(turn, angles=tuple(1 - angle for angle in turn.angles))
+            rejecting = evolve(factor, tree=evolve(factor.tree, rejection=opposite))
+            is_rejected = read(state, qubits.rejections[i], count)
+            amplitudes = np.where(is_rejected, rejecting.amplitudes(column, place), amplitudes)
+        logs += np.log(amplitudes)
+        if plan.network:
+            columns[i] = column
+    kept = walk.weight()
+    return logs + np.log(
+        np.where(read(state, qubits.reweighted, count), np.sqrt(1 - kept**2), kept)
+    )

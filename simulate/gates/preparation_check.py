@@ -8,10 +8,9 @@ from quads_circuits.arrays import Bools, Floats, Ints
 from quads_circuits.circuits import Circuits
 from quads_circuits.gates.gate_list import GateList
 from simulate.gates import oracle_check
-from simulate.gates.bitsliced import Words, unpack
+from simulate.gates.bitsliced import Words
 from simulate.gates.findings import Progress, Verification
-from simulate.gates.kernels import Amplitudes
-from simulate.gates.paths import Choice, Ends, Route
+from simulate.gates.paths import Ends, Route, apart, by_draws, drawn, towards
 from simulate.gates.patterns import Faults, batches, differ, numbered, scattered, searched_qubits
 from simulate.gates.planned_state import planned_logs
 
@@ -21,8 +20,6 @@ CHECKS = {
     "gradient_disturbed": "the phase gradient comes back intact: no path depends on its value",
     "ancillas_dirty": oracle_check.CHECKS["ancillas_dirty"],
 }
-TOLERANCE = 1e-8
-"""On the logarithm of an amplitude: its relative error, and its phase in radians."""
 
 
 class PreparationCheck:
@@ -30,7 +27,8 @@ class PreparationCheck:
 
     def __init__(self, circuits: Circuits, forward: GateList, backward: GateList) -> None:
         self._circuits, self._gates = circuits, forward
-        self._forward, self._backward = Route(forward), Route(backward)
+        gradients = circuits.gradient_sizes
+        self._forward, self._backward = Route(forward, gradients), Route(backward, gradients)
         self._qubits = searched_qubits(forward)
 
     def run(self, samples: int, seed: int, progress: Progress, *, from_zero: bool) -> Verification:
@@ -53,7 +51,7 @@ class PreparationCheck:
             ends, failed = self._try(starts, numbers if exhaustive else None, count, rng)
             if from_zero:
                 planned = planned_logs(self._circuits, self._gates.left, ends.state, count)
-                failed["wrong_amplitude"] = _apart(ends.logs, planned)
+                failed["wrong_amplitude"] = apart(ends.logs, planned)
             faults.add(ends.state, failed)
             if progress:
                 progress(int(numbers[-1]) + 1, samples)
@@ -68,53 +66,28 @@ class PreparationCheck:
         choices, outcomes, *values = rng.integers(1 << 63, size=5).tolist()
 
         def forward(gradient: int) -> Ends:
-            draws = _drawn(count, choices) if numbers is None else _counted(numbers)
-            return self._forward.follow(starts, count, _by(draws), (outcomes, gradient))
+            draws = drawn(count, choices) if numbers is None else _counted(numbers)
+            return self._forward.follow(starts, count, by_draws(draws), (outcomes, gradient))
 
         ends = forward(values[0])
         again = forward(values[1]) if "gradient" in self._gates.left else None
         back = self._backward.follow(
-            ends.state[:qubits], count, _towards(starts, count), (outcomes + 1, values[2])
+            ends.state[:qubits], count, towards(starts, count), (outcomes + 1, values[2])
         )
         failed = {
             "not_undone": differ(back.state[:qubits], starts, count)
-            | _apart(back.logs, ends.logs.conj()),
+            | apart(back.logs, ends.logs.conj()),
             "ancillas_dirty": differ(
                 np.vstack([ends.state[qubits:], back.state[qubits:]]), 0, count
             ),
         }
         if again:
             moved = differ(again.state, ends.state, count)
-            failed["gradient_disturbed"] = moved | _apart(again.logs, ends.logs)
+            failed["gradient_disturbed"] = moved | apart(again.logs, ends.logs)
         return ends, failed
-
-
-def _by(draws: Iterator[Floats]) -> Choice:
-    return lambda qubit, values, chances: next(draws) < chances
-
-
-def _drawn(count: int, seed: int) -> Iterator[Floats]:
-    """Half the paths go by probability. The rest toss a coin, and so reach the far tails."""
-    rng = np.random.default_rng(seed)
-    while True:
-        draws = rng.random(count)
-        draws[1::2] = draws[1::2].round()
-        yield draws
 
 
 def _counted(numbers: Ints) -> Iterator[Floats]:
     while True:
         yield (numbers & 1).astype(float)
         numbers = numbers >> 1
-
-
-def _towards(goals: Words, count: int) -> Choice:
-    """P† turns each qubit once, and then leaves it alone. An ancilla's goal is zero."""
-    return lambda qubit, values, chances: (
-        ~unpack(values ^ goals[qubit] if qubit < len(goals) else values, count)
-    )
-
-
-def _apart(logs: Amplitudes, others: Amplitudes | Floats) -> Bools:
-    turn = (logs.imag - others.imag + np.pi) % (2 * np.pi) - np.pi
-    return ~(np.hypot(logs.real - others.real, turn) <= TOLERANCE)

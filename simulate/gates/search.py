@@ -8,6 +8,7 @@ import cirq
 import numpy as np
 
 from quads_circuits.arrays import Floats, Ints
+from quads_circuits.bloqs.grover import InSequence
 from quads_circuits.circuits import Circuits
 from quads_circuits.gates.cirq_circuit import cirq_circuit, cirq_qubits, read_out
 from quads_circuits.gates.lowering import lower
@@ -31,26 +32,32 @@ class Snapshot(NamedTuple):
 
 
 class SearchCircuit:
-    """The preparation, its phase gradient first, and the iterate, as Cirq circuits."""
+    """The search's own gates as Cirq circuits, its phase gradient first."""
 
     def __init__(self, circuits: Circuits) -> None:
-        gates = lower(circuits.iterate)
+        gates, iterate = circuits.gates("search"), circuits.search_iterate
         self.qubits = cirq_qubits(gates)
-        self.preparation = cirq_circuit(circuits.gates("preparation"))
-        self.iterate = cirq_circuit(gates)
+        start = (part for part in (circuits.phase_gradient, iterate.opening) if part)
+        self._opening = cirq_circuit(lower(InSequence(tuple(start))))
+        self._iterate = cirq_circuit(lower(iterate))
+        self._closing = self._reopening = cirq.Circuit()
+        if iterate.closing:
+            self._closing = cirq_circuit(lower(iterate.closing))
+            self._reopening = cirq_circuit(lower(iterate.closing.adjoint()))
         self._registers, self._read_out = gates.registers, read_out(gates)
         self._coordinates = [f"x{i}" for i in range(circuits.problem.dim)]
 
     def circuit(self, iterations: int) -> cirq.Circuit:
-        return self.preparation + self.iterate * iterations
+        return self._opening + self._iterate * iterations + self._closing
 
     def snapshots(
         self, simulator: Any, iterations: int, progress: Callable[[int, int], None] | None
     ) -> Iterator[Snapshot]:
-        """After the preparation, and after each iterate."""
+        """After the preparation, and after each iterate. A search on z is closed for each."""
+        start, turn = self.circuit(0), self._reopening + self._iterate + self._closing
         # The empty moment gives a step even if the preparation has no gates.
-        circuit = cirq.Moment() + self.circuit(iterations)
-        ends = range(len(self.preparation), len(circuit), len(self.iterate))
+        circuit = cirq.Moment() + start + turn * iterations
+        ends = range(len(start), len(circuit), len(turn))
         steps = simulator.simulate_moment_steps(circuit, qubit_order=self.qubits)
         for moment, step in enumerate(steps):
             if progress:

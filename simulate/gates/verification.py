@@ -9,19 +9,24 @@ from attrs import evolve
 from quads_circuits.circuits import Circuits
 from quads_circuits.errors import InputError, check_choice, check_count
 from quads_circuits.gates.gate_list import GateList
-from quads_circuits.gates.lowering import lower
+from quads_circuits.gates.lowering import lower, placed_calls
 from simulate.gates.findings import Progress, Verification, combine
 from simulate.gates.gradient import split_gradient
+from simulate.gates.lift_check import LiftCheck
 from simulate.gates.oracle_check import check_oracle
 from simulate.gates.preparation_check import PreparationCheck
 from simulate.gates.reflection_check import check_reflection
-from simulate.gates.sections import sections, without_gradient
+from simulate.gates.sections import joined, on_own_qubits, sections, without_gradient
 
-PARTS = ("oracle", "preparation", "reflection", "iterate")
+PARTS = ("oracle", "preparation", "reflection", "iterate", "search_iterate")
 MAX_SAMPLES = 1 << 24
 
 _Stages: TypeAlias = dict[str, Callable[[int, int, Progress], Verification]]
-_GRADIENT_CHECK = "the phase gradient is made as specified, and only P and P† touch it"
+_STRAY_CHECKS = {
+    "wrong_gradient": "the phase gradient is made as specified, and only P and P† touch it",
+    "lift_disturbed": "the oracle touches nothing that the lift keeps",
+}
+_LIFT = "the lift to x, and back"
 
 
 def verify(
@@ -37,7 +42,8 @@ def verify(
 
     Args:
         circuits: What `compile_circuits` gave.
-        part: `oracle`, `preparation`, `reflection` or `iterate`.
+        part: `oracle`, `preparation`, `reflection`, `iterate` or `search_iterate`. Checking our own
+            iterate checks the search's too.
         samples: How many inputs or paths to draw where there are too many to try. The oracle is
             run on every input up to 2²⁴ of them, and the other parts up to `samples`.
         seed: For the inputs and the outcomes.
@@ -47,21 +53,21 @@ def verify(
     check_choice("part", part, PARTS)
     check_count("The number of samples", samples, 1, MAX_SAMPLES)
     check_count("The seed", seed, 0, 2**63 - 1)
+    with_search = gates is None and part == "iterate" and circuits.lifts
     gates = circuits.gates(part) if gates is None else gates
     _check_registers(circuits, part, gates)
-    gradient_faults, stages = _stages(circuits, part, gates)
+    strays, stages = _stages(circuits, part, gates)
+    if with_search:
+        stages |= _further_stages_of_search(circuits)
     results = {
         name: check(samples, seed, _share(progress, number, len(stages)))
         for number, (name, check) in enumerate(stages.items())
     }
     result = combine(part, results)
     if "gradient" not in gates.left:
-        return result
-    return evolve(
-        result,
-        failures=result.failures | {"wrong_gradient": gradient_faults},
-        checks=result.checks | {"wrong_gradient": _GRADIENT_CHECK},
-    )
+        strays.pop("wrong_gradient", None)
+    checks = {name: _STRAY_CHECKS[name] for name in strays}
+    return evolve(result, failures=result.failures | strays, checks=result.checks | checks)
 
 
 def _check_registers(circuits: Circuits, part: str, gates: GateList) -> None:
@@ -71,22 +77,60 @@ def _check_registers(circuits: Circuits, part: str, gates: GateList) -> None:
         raise InputError(f"The gates have the registers {given}, but the {part} has {wanted}.")
 
 
-def _stages(circuits: Circuits, part: str, gates: GateList) -> tuple[int, _Stages]:
-    """The faults in the making and use of the gradient, and the runs that check all else."""
+def _stages(circuits: Circuits, part: str, gates: GateList) -> tuple[dict[str, int], _Stages]:
+    """The gates that are where they should not be, and the runs that check all else."""
     if part == "oracle":
-        return 0, {"oracle": partial(check_oracle, circuits, gates)}
+        return {}, {"oracle": partial(check_oracle, circuits, gates)}
     if part == "reflection":
-        return 0, {"reflection": partial(check_reflection, gates)}
-    faults, gates = split_gradient(gates)
+        return {}, {"reflection": partial(check_reflection, gates)}
+    faults, gates = split_gradient(gates, circuits.gradient_sizes)
     if part == "preparation":
-        return faults, _path_stages(circuits, gates, lower(circuits.preparation.adjoint()))
-    oracle, backward, reflection, forward = sections(circuits, gates)
-    stages: _Stages = {}
-    for name, section in (("oracle", oracle), ("reflection", reflection)):
-        strays, section = without_gradient(section)
-        faults += strays
-        stages |= _stages(circuits, name, section)[1]
-    return faults, stages | _path_stages(circuits, forward, backward)
+        backward = lower(circuits.preparation.adjoint())
+        return {"wrong_gradient": faults}, _path_stages(circuits, gates, backward)
+    of_iterate = _lifted_stages if part == "search_iterate" and circuits.lifts else _iterate_stages
+    strays, stages = of_iterate(circuits, gates)
+    strays["wrong_gradient"] += faults
+    return strays, stages
+
+
+def _iterate_stages(circuits: Circuits, gates: GateList) -> tuple[dict[str, int], _Stages]:
+    oracle, backward, reflection, forward = sections(circuits.iterate, gates)
+    (in_oracle, oracle), (in_reflection, reflection) = map(without_gradient, (oracle, reflection))
+    stages: _Stages = {
+        "oracle": partial(check_oracle, circuits, oracle),
+        "reflection": partial(check_reflection, reflection),
+    }
+    strays = {"wrong_gradient": in_oracle + in_reflection}
+    return strays, stages | _path_stages(circuits, forward, backward)
+
+
+def _lifted_stages(circuits: Circuits, gates: GateList) -> tuple[dict[str, int], _Stages]:
+    """Its factors are checked as a preparation, with the search's closing shear after them."""
+    iterate = circuits.search_iterate
+    assert iterate.closing is not None
+    lift, oracle, unlift, backward, reflection, forward = sections(iterate, gates)
+    own, asked = lower(circuits.oracle), placed_calls(iterate)[1].qubits
+    in_oracle, oracle = on_own_qubits(oracle, asked, own)
+    in_reflection, reflection = without_gradient(reflection)
+    shear, unshear = lower(iterate.closing), lower(iterate.closing.adjoint())
+    point = asked[: sum(circuits.oracle.ports.values())]
+    stages: _Stages = {
+        "oracle": partial(check_oracle, circuits, oracle),
+        "reflection": partial(check_reflection, reflection),
+        _LIFT: LiftCheck(lift, unlift, shear, point, circuits.gradient_sizes).run,
+    }
+    paths = _path_stages(circuits, joined(forward, shear), joined(unshear, backward))
+    strays = {"wrong_gradient": in_reflection, "lift_disturbed": in_oracle}
+    return strays, stages | {f"{name}, by way of z": check for name, check in paths.items()}
+
+
+def _further_stages_of_search(circuits: Circuits) -> _Stages:
+    """It has the iterate's oracle and reflection. A P that runs in stages has its factors too."""
+    assert circuits.gaussian_plan is not None
+    _, stages = _lifted_stages(circuits, lower(circuits.search_iterate))
+    if circuits.gaussian_plan.stages.is_staged:
+        return {_LIFT: stages[_LIFT]}
+    return {name: check for name, check in stages.items() if name not in ("oracle", "reflection")}
 
 
 def _path_stages(circuits: Circuits, forward: GateList, backward: GateList) -> _Stages:

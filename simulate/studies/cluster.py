@@ -1,5 +1,6 @@
 """A Dask cluster, checked before it is used and watched while it is."""
 
+import asyncio
 import time
 from collections.abc import Callable, Iterator
 from concurrent import futures
@@ -43,7 +44,22 @@ def cluster(address: str) -> Iterator[Pool]:
             raise InputError(f"The scheduler at {address} has no workers. Start one first.")
         watch = _Watch(client, address)
         watch()
-        yield Pool(client.get_executor(pure=False), threads, watch)
+        yield Pool(_Executor(client), threads, watch)
+
+
+class _Executor(futures.Executor):
+    """Dask's own raises a TypeError if a worker is lost while its result is being fetched."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def submit(self, fn: Any, /, *args: Any, **kwargs: Any) -> futures.Future[Any]:
+        remote = self._client.submit(fn, *args, pure=False, **kwargs)
+
+        async def fetch() -> Any:
+            return await remote
+
+        return asyncio.run_coroutine_threadsafe(fetch(), self._client.loop.asyncio_loop)
 
 
 class _Watch:

@@ -37,7 +37,7 @@ def test_any_problem_holds_at_every_budget(seed):
         threshold=float(rng.choice(values[np.isfinite(values)])),
         saturate=seed % 3 == 0,
         uniform=seed % 5 > 1,
-        minimize=generators.pick(rng, ("toffoli", "toffoli", "volume")),
+        minimize=generators.pick(rng, ("toffoli", "toffoli", "volume", "time")),
     )
     for layout in spread(circuits.layouts(), POINTS):
         found = built(circuits, layout)

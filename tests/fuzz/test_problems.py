@@ -85,13 +85,13 @@ def test_whole_iterates_hold_and_each_export_reads_back(seed, tmp_path):
         mean=rng.random(problem.dim),
         cov=factor @ factor.T + 1e-3 * np.eye(problem.dim),
         infidelity=generators.pick(rng, (0.3, 0.03)),
-        minimize=("toffoli", "qubits", "volume")[seed % 3],
+        minimize=("toffoli", "time", "volume", "qubits")[seed // 2 % 4],
         rotations=generators.pick(rng, ("gradient", "direct")),
         window=generators.pick(rng, (None, 2.0)),
     )
     assert verify(circuits, part="iterate", samples=256).ok
     paths = [tmp_path / name for name in ("a.qasm", "a.qasm2", "a.json", "a.qref.json")]
-    third, second, as_cirq, _ = (export_circuit(circuits, "iterate", path) for path in paths)
+    third, second, as_cirq, _ = (export_circuit(circuits, "search", path) for path in paths)
     assert count_toffolis(cirq.read_json(paths[2])) == as_cirq.toffoli
     loaded = qasm2.loads(paths[1].read_text(), strict=True)
     assert sum(len(gate.qubits) == 3 for gate in loaded) == second.toffoli

@@ -2,6 +2,13 @@
 
 import numpy as np
 
+from quads_circuits.planning.gaussian import GaussianPlan
+from quads_circuits.planning.gaussian.angles import Tariff
+from quads_circuits.planning.gaussian.parallel import ParallelDesigner
+from quads_circuits.planning.gaussian.probe import Probe
+from quads_circuits.planning.gaussian.reweighting import FINENESSES
+from quads_circuits.planning.gaussian.target import Target
+from quads_circuits.planning.objective import TIME
 from quads_circuits.problem.gaussian import Gaussian
 
 RIDGE = Gaussian([0.47, 0.52], np.outer([0.1, 0.073], [0.1, 0.073]) + 1e-5 * np.eye(2))
@@ -35,3 +42,26 @@ def infidelity(amplitudes, gaussian, bits):
     """Of amplitudes on the box, once they are renormalised."""
     overlap = np.vdot(target_state(gaussian, bits), amplitudes)
     return 1 - abs(overlap) ** 2 / np.linalg.norm(amplitudes) ** 2
+
+
+def dense_covariance(dim, seed=0):
+    """A random rotation of widths from 0.04 to 0.125."""
+    rotation = np.linalg.qr(np.random.default_rng(seed).normal(size=(dim, dim)))[0]
+    return rotation * np.geomspace(0.04, 0.125, dim) ** 2 @ rotation.T
+
+
+def low_rank_covariance(dim, rank, seed=0):
+    rng = np.random.default_rng(seed)
+    loadings = 0.04 / rank**0.5 * rng.normal(size=(dim, rank))
+    return np.diag(rng.uniform(0.04, 0.07, dim) ** 2) + loadings @ loadings.T
+
+
+def parallel_plan(gaussian, bits, price, reweights=False, form=None, lanes=None):
+    """With a network, even where the planner would prefer a serial shear."""
+    widths = (bits,) * gaussian.dim
+    target = Target(gaussian, widths)
+    designer = ParallelDesigner(target, Probe.of(target), form)
+    designer.reweighting = FINENESSES[0] if reweights else None
+    factors, network = designer.chain(Tariff(price, False, False, TIME))
+    lanes = lanes or gaussian.dim
+    return GaussianPlan(gaussian, bits, 0.9, "gradient", factors, widths, network, lanes)

@@ -8,9 +8,10 @@ from quads_circuits.gates.tally import tally
 
 def built(circuits, layout):
     """Its circuits, once their gates are seen to have the counts that were promised."""
-    found = Circuits.laid_out(layout, circuits.threshold, layout.qubits)
-    iterate, oracle = tally(found.iterate), tally(found.oracle)
-    assert (iterate.toffoli, iterate.qubits) == (layout.toffoli, layout.qubits)
+    found = Circuits.within([layout], circuits.threshold, layout.qubits)
+    iterate = tally(found.search_iterate if layout.lifts else found.iterate)
+    oracle, qubits = tally(found.oracle), max(iterate.qubits, tally(found.iterate).qubits)
+    assert (iterate.toffoli, qubits) == (layout.toffoli, layout.qubits)
     assert (oracle.toffoli, oracle.qubits) == (layout.oracle_toffoli, layout.oracle_qubits)
     return found
 

@@ -13,6 +13,7 @@ from scipy.special import ndtri
 
 from quads_circuits.arrays import Floats, Ints
 from quads_circuits.planning.gaussian.angles import Tariff, grow_tree
+from quads_circuits.planning.gaussian.chain import Chain
 from quads_circuits.planning.gaussian.factor import Factor
 from quads_circuits.planning.gaussian.probe import Probe
 from quads_circuits.planning.gaussian.shear import Digit, Reaches, Shear
@@ -27,28 +28,30 @@ _TAIL_SHARE = 0.75
 
 
 class Designer:
-    """Makes the factors of a target at any tariff."""
+    """Makes the factors of a target at any tariff, each sheared by the coordinates before it."""
 
     def __init__(self, target: Target, probe: Probe) -> None:
-        covariance = probe.covariance(target.order)
-        # Coordinates that never move would make it singular.
-        root = np.linalg.cholesky(covariance + np.diag(np.diag(covariance) * 1e-10 + 1e-18))
-        spreads = np.diag(root)
-        regressions = -np.linalg.inv(root / spreads)
-        self._coordinates = [
-            _Coordinate(target, probe, n, spreads, regressions) for n in range(target.dim)
-        ]
+        self._coordinates = coordinates_of(target, probe)
 
-    def factors(self, tariff: Tariff) -> tuple[Factor, ...]:
+    def chain(self, tariff: Tariff) -> Chain:
         factors: list[Factor] = []
         reaches: dict[int, tuple[int, int]] = {}
         for coordinate in self._coordinates:
             factors.append(factor := coordinate.factor(tariff, reaches))
             reaches[factor.coordinate] = factor.reach
-        return tuple(factors)
+        return Chain(tuple(factors))
 
 
-class _Coordinate:
+def coordinates_of(target: Target, probe: Probe) -> list["Coordinate"]:
+    covariance = probe.covariance(target.order)
+    # Coordinates that never move would make it singular.
+    root = np.linalg.cholesky(covariance + np.diag(np.diag(covariance) * 1e-10 + 1e-18))
+    spreads = np.diag(root)
+    regressions = -np.linalg.inv(root / spreads)
+    return [Coordinate(target, probe, n, spreads, regressions) for n in range(target.dim)]
+
+
+class Coordinate:
     """What the probe shows of the n-th coordinate of the chain."""
 
     def __init__(
@@ -72,9 +75,17 @@ class _Coordinate:
         zeros = np.zeros_like(probe.points[0])
         shifts, variants = (each + zeros for each in shear(list(probe.points)))
         extremes = shear.extremes(probe.points[:, probe.likeliest], reaches)
+        return self.moved(tariff, shear, shifts, variants, extremes)
+
+    def moved(
+        self, tariff: Tariff, shear: Shear, shifts: Ints, variants: Ints, extremes: tuple[int, int]
+    ) -> Factor:
+        """From the shifts and variants at the probe's points, and bounds on all shifts."""
+        probe = self.probe
         tails = -float(ndtri(min(_TAIL_SHARE * tariff.doubling_cost * tariff.price, 0.05)))
         centre = probe.mean(self.centres - shifts + shear.phases[variants])
-        conditional = Conditional(centre, self.width, shear, self._cut(shifts, extremes, tails))
+        cut, is_sheared = self._cut(shifts, extremes, tails), bool(shear.terms or any(extremes))
+        conditional = Conditional(centre, self.width, shear, is_sheared, cut)
 
         below, above = (tails * self.width + max(side * self.bias, 0) for side in (-1, 1))
         window = conditional.window(below, above, self._finest(tariff.turn_cost, tariff))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from attrs import frozen
@@ -12,6 +13,13 @@ from quads_circuits.planning.counts import Counts
 from quads_circuits.planning.gaussian.shear import Shear
 from quads_circuits.planning.gaussian.tree import Tree
 from quads_circuits.planning.operations.base import ADDER_CNOTS, constant_carries
+
+
+class Place(NamedTuple):
+    """Where a factor's window starts, and its variant."""
+
+    start: Ints
+    variant: Ints
 
 
 @frozen(cache_hash=True)
@@ -34,14 +42,14 @@ class Factor:
         """What the gates add after the shear's terms."""
         return (self.origin - self.shear.datum_steps) % (1 << self.register_bits)
 
-    def window(self, columns: Sequence[Ints]) -> tuple[Ints, Ints]:
-        """Where the window starts, and the variant."""
+    def window(self, columns: Sequence[Ints]) -> Place:
+        """Where its own shear puts it."""
         shift, variant = self.shear(columns)
-        return shift + self.origin, variant
+        return Place(shift + self.origin, variant)
 
-    def amplitudes(self, columns: Sequence[Ints]) -> Floats:
-        start, variant = self.window(columns)
-        cells = ((columns[self.coordinate] - start) >> self.tree.flat_bits).view(np.uint64)
+    def amplitudes(self, column: Ints, place: Place) -> Floats:
+        start, variant = place
+        cells = ((column - start) >> self.tree.flat_bits).view(np.uint64)
         length = self._padded.shape[1]
         return self._padded.take(variant * length + np.minimum(cells, length - 1).view(np.int64))
 
@@ -62,10 +70,9 @@ class Factor:
         masses = np.roll(self._padded, 1, axis=1) ** 2 * 2.0**self.tree.flat_bits
         return masses.cumsum(axis=1)
 
-    def draw(self, points: Ints, rng: np.random.Generator) -> Ints:
-        """k for each of points[coordinate, n], or −1 where the guard qubit rejects it."""
-        start, variant = self.window(list(points))
-        count, length = points.shape[1], self._cumulative.shape[1]
+    def draw(self, place: Place, count: int, rng: np.random.Generator) -> Ints:
+        """k for so many points, or −1 where the guard qubit rejects it."""
+        (start, variant), length = place, self._cumulative.shape[1]
         # Each variant's running sums are lifted above those before it, so one search serves all.
         ladder = self._cumulative + 2 * np.arange(len(self._cumulative))[:, None]
         rungs = np.searchsorted(ladder.ravel(), 2 * variant + rng.random(count), side="right")
@@ -90,8 +97,23 @@ class Factor:
     @property
     def counts(self) -> Counts:
         """Its gates, and the ancillas that they need."""
+        return self._counts_with(self.tree.counts)
+
+    @property
+    def moving_counts(self) -> Counts:
+        """Those of its shear and its constant alone."""
+        return self._counts_with(Counts())
+
+    @property
+    def lifting_counts(self) -> Counts:
+        """The same where the fraction and the carries are kept, with their uncomputing."""
+        fraction = self.shear.fraction_bits
+        ands = sum(self.shear.carries(fraction + self.register_bits)) + self.carries[-1]
+        return Counts.holding(fraction) + Counts.of_ands(ands, True, ADDER_CNOTS[True])
+
+    def _counts_with(self, tree: Counts) -> Counts:
         *carries, constant = self.carries
         adder = partial(Counts.of_ands, cnots=ADDER_CNOTS[False])
         shearing = (adder(ands) * times for ands, times in Counter(carries).items())
         fraction = Counts.holding(self.shear.fraction_bits)
-        return sum(shearing, fraction + self.tree.counts).released() + adder(constant)
+        return sum(shearing, fraction + tree).released() + adder(constant)

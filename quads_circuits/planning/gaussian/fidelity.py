@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quads_circuits.planning.gaussian import chain
-from quads_circuits.planning.gaussian.factor import Factor
+from quads_circuits.planning.gaussian.chain import Chain, Walk
 from quads_circuits.planning.gaussian.probe import Probe
 from quads_circuits.planning.gaussian.target import Points, Target
 
@@ -22,23 +21,21 @@ class Fidelity(NamedTuple):
     method: str
 
 
-def assess(target: Target, factors: Sequence[Factor]) -> Fidelity:
+def assess(target: Target, chain: Chain) -> Fidelity:
     """By sums over every point that has any probability or, if they are too many, by samples."""
     blocks = target.listing(MAX_SUMMED)
-    in_box = summed_in_box(factors, target.bits)
+    in_box = summed_in_box(chain, target.bits)
     if blocks and in_box is not None:
-        fidelity = _overlap(factors, blocks) ** 2 / in_box if in_box else 0.0
+        fidelity = _overlap(chain, blocks) ** 2 / in_box if in_box else 0.0
         return Fidelity(max(1 - fidelity, 0.0), min(in_box, 1.0), "exact")
     count = max(min(_MAX_DRAWS, _MAX_DRAWN_NUMBERS // target.dim), 4096)
     drawn = target.draw(count)
-    logs = chain.log_probabilities(factors, drawn.columns)
-    infidelity, error = Probe(drawn).infidelity(logs)
+    logs = chain.log_probabilities(drawn.columns)
+    infidelity, error = Probe(target, drawn).infidelity(logs)
     method = f"sampled at {count:,} points: infidelity ± {error:.1e}"
     error = 0.0
     if in_box is None:
-        in_box = float(
-            chain.sample(factors, target.bits, count, np.random.default_rng(0))[1].mean()
-        )
+        in_box = float(chain.sample(target.bits, count, np.random.default_rng(0))[1].mean())
         error = max(math.sqrt(in_box * (1 - in_box) / count), 1 / count)
         method += f", in-box probability ± {error:.1e}"
     # What the draws surely miss of the plan's probability lies where the target has none.
@@ -49,28 +46,27 @@ def assess(target: Target, factors: Sequence[Factor]) -> Fidelity:
     return Fidelity(infidelity, min(in_box, 1.0), method)
 
 
-def _overlap(factors: Sequence[Factor], blocks: Iterable[Points]) -> float:
+def _overlap(chain: Chain, blocks: Iterable[Points]) -> float:
     """⟨target|P|0⟩, with each block scaled by its own peak so that none underflows."""
     sums = []
     for columns, logs, _ in blocks:
         amplitudes = np.exp(logs - (peak := logs.max()))
-        sums.append(
-            (peak, (amplitudes * chain.amplitudes(factors, columns)).sum(), (amplitudes**2).sum())
-        )
+        sums.append((peak, (amplitudes * chain.amplitudes(columns)).sum(), (amplitudes**2).sum()))
     peaks, overlaps, norms = np.array(sums).T
     scales = np.exp(peaks - peaks.max())
     return float(scales @ overlaps / math.sqrt(scales**2 @ norms))
 
 
-def summed_in_box(factors: Sequence[Factor], widths: Sequence[int]) -> float | None:
+def summed_in_box(chain: Chain, widths: Sequence[int]) -> float | None:
     """The probability that the guard is zero, unless the points are too many to sum over."""
-    if not any(factor.guard_bits(widths) for factor in factors):
+    if not chain.guard_bits(widths):
         return 1.0
-    *earlier, last = factors
-    if not (rows := chain.support(earlier, len(factors))):
+    if not (rows := chain.support(None if chain.reweights else len(chain.factors) - 1)):
         return None
-    points, masses = rows
-    starts, variants = last.window(list(points))
+    (points, masses), last = rows, chain.factors[-1]
+    if chain.reweights:
+        return float(masses.sum())
+    starts, variants = Walk(chain, list(points)).place(last)
     below, within = (
         last.mass_below(variants, edge - starts) for edge in (0, 1 << widths[last.coordinate])
     )

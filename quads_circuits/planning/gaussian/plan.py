@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 from quads_circuits.arrays import Bools, Floats, Ints
 from quads_circuits.errors import InputError, warn
 from quads_circuits.planning.counts import Counts
-from quads_circuits.planning.gaussian import chain
+from quads_circuits.planning.gaussian.chain import Chain, Walk
 from quads_circuits.planning.gaussian.factor import Factor
 from quads_circuits.planning.gaussian.fidelity import MAX_SUMMED, Fidelity, assess
+from quads_circuits.planning.gaussian.network import Network
+from quads_circuits.planning.gaussian.stages import Stages
 from quads_circuits.planning.gaussian.target import Target
 from quads_circuits.problem.gaussian import Gaussian
 
@@ -46,6 +48,18 @@ class GaussianPlan:
         lambda self: (self.bits,) * self.gaussian.dim, takes_self=True
     )
     """The bits of each coordinate. `bits` is the most of them."""
+    network: Network | None = field(default=None, repr=False)
+    """A shear that is formed in parallel, in place of the factors' own."""
+    lanes: int = 1
+    """How many factors may be made side by side, each with a phase gradient of its own."""
+
+    @property
+    def chain(self) -> Chain:
+        return Chain(self.factors, self.network)
+
+    @cached_property
+    def stages(self) -> Stages:
+        return Stages(self.chain, self.lanes)
 
     @property
     def dim(self) -> int:
@@ -54,17 +68,18 @@ class GaussianPlan:
     @property
     def guard_bits(self) -> int:
         """Qubits of the state that are all zero just where the point is in the box."""
-        return sum(factor.guard_bits(self.widths) for factor in self.factors)
+        return self.chain.guard_bits(self.widths)
 
     @property
     def gradient_bits(self) -> int:
-        return max(factor.tree.gradient_bits for factor in self.factors)
+        """Those of all its phase gradients."""
+        return sum(self.stages.gradients)
 
     @cached_property
     def counts(self) -> Counts:
-        """Those of its gates. The Toffolis are nearly all in series, and are taken to be."""
+        """Those of its gates. The depths are estimates."""
         state = Counts.holding(sum(self.widths) + self.guard_bits + self.gradient_bits)
-        return sum((factor.counts for factor in self.factors), state).released()
+        return (state + self.stages.whole).released()
 
     @property
     def toffoli(self) -> int:
@@ -98,9 +113,13 @@ class GaussianPlan:
     @cached_property
     def fidelity(self) -> Fidelity:
         """Worked out on first use, when it also warns if the state falls short."""
-        found = assess(Target(self.gaussian, self.widths), self.factors)
+        found = assess(Target(self.gaussian, self.widths), self.chain)
         warn(*self._shortfalls(found))
         return found
+
+    def warn_of_shortfalls(self) -> None:
+        """Now, rather than when the infidelity is first asked for."""
+        _ = self.fidelity
 
     @property
     def warnings(self) -> list[str]:
@@ -124,7 +143,7 @@ class GaussianPlan:
 
     def amplitudes(self, *indices: ArrayLike) -> Floats:
         """⟨k, guard = 0|P|0⟩ at points of the box: one array for each coordinate, broadcast."""
-        amplitudes = chain.amplitudes(self.factors, self._columns(indices, self.dim))
+        amplitudes = self.chain.amplitudes(self._columns(indices, self.dim))
         return amplitudes.reshape(np.broadcast_shapes(*map(np.shape, indices)))
 
     def probabilities(self, *indices: ArrayLike) -> Floats:
@@ -133,7 +152,7 @@ class GaussianPlan:
 
     def log_probabilities(self, *indices: ArrayLike) -> Floats:
         """Their logarithms, which do not underflow on grids of thousands of bits."""
-        logs = chain.log_probabilities(self.factors, self._columns(indices, self.dim))
+        logs = self.chain.log_probabilities(self._columns(indices, self.dim))
         return logs.reshape(np.broadcast_shapes(*map(np.shape, indices)))
 
     def grid_amplitudes(self) -> Floats:
@@ -147,7 +166,7 @@ class GaussianPlan:
 
     def support(self) -> tuple[Ints, Floats]:
         """The points[coordinate, n] of the box with any amplitude, and their probabilities."""
-        if found := chain.support(self.factors, self.dim):
+        if found := self.chain.support():
             return found
         raise InputError("The state has too many points to list. Use `sample`, or fewer bits.")
 
@@ -155,15 +174,15 @@ class GaussianPlan:
         """The probabilities of whole rows, given flat arrays of all coordinates but the last."""
         columns = self._columns(indices, self.dim - 1)
         *earlier, last = self.factors
-        if last.coordinate == self.dim - 1:
-            weights = np.ones(1)
+        if last.coordinate == self.dim - 1 and not self.chain.reweights:
+            walk, weights = Walk(self.chain, columns), np.ones(1)
             for factor in earlier:
-                weights = weights * factor.amplitudes(columns) ** 2
+                weights = weights * walk.amplitudes(factor) ** 2
             table = np.repeat(last.tree.amplitudes**2, 1 << last.tree.flat_bits, axis=1)
-            starts, variants = last.window(columns)
+            starts, variants = walk.place(last)
         else:
-            # It was prepared early for being narrower than a grid step, so its rows are short.
-            low, high = next(f.reach for f in earlier if f.coordinate == self.dim - 1)
+            # Rows have no shape in common if they are reweighted, or were prepared early.
+            low, high = next(f.reach for f in self.factors if f.coordinate == self.dim - 1)
             table = self.probabilities(*(k[:, None] for k in columns), np.arange(low, high + 1))
             weights, variants, starts = np.ones(1), np.arange(len(table)), np.array([low])
         weights, variants, starts = np.broadcast_arrays(weights, variants, starts, *columns)[:3]
@@ -171,7 +190,7 @@ class GaussianPlan:
 
     def sample(self, count: int, rng: np.random.Generator) -> tuple[Ints, Bools]:
         """Measurements of P|0⟩: a point in each row, and whether it is in the box and so valid."""
-        return chain.sample(self.factors, self.widths, count, rng)
+        return self.chain.sample(self.widths, count, rng)
 
     @staticmethod
     def _columns(indices: tuple[ArrayLike, ...], count: int) -> list[Ints]:

@@ -21,7 +21,8 @@ _NEGLIGIBLE_LOG_AMPLITUDE = -25
 class Probe:
     """Points, and the target's amplitudes on them as a unit vector."""
 
-    def __init__(self, points: Points) -> None:
+    def __init__(self, target: Target, points: Points) -> None:
+        self._of = target
         self.points = np.array(points.columns)
         self.exact = points.log_shares is None
         self._log_shares = 0.0 if points.log_shares is None else points.log_shares
@@ -32,14 +33,20 @@ class Probe:
     def of(cls, target: Target) -> Probe:
         """All the likely points if they are few, and otherwise a sample."""
         if blocks := target.listing(_FEW_POINTS):
-            return cls(_joined(blocks))
+            return cls(target, _joined(blocks))
         count = max(_DRAWS, 4 * target.dim)
-        probe = cls(target.draw(count))
+        probe = cls(target, target.draw(count))
         if probe.weights @ probe.weights < 1 / _ENOUGH_DRAWS:
             return probe
         if blocks := target.listing(_MANY_POINTS):
-            return cls(_joined(blocks))
-        return cls(target.draw(max(min(16 * count, _MANY_POINTS // target.dim), count)))
+            return cls(target, _joined(blocks))
+        return probe.larger
+
+    @cached_property
+    def larger(self) -> Probe:
+        """A sample that has rarer points too."""
+        count, dim = len(self.weights), self._of.dim
+        return Probe(self._of, self._of.draw(max(min(16 * count, _MANY_POINTS // dim), count)))
 
     @cached_property
     def likeliest(self) -> int:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quads_circuits.planning.gaussian.angles import Tariff, grow_turns
+from quads_circuits.planning.gaussian.chain import Chain
 from quads_circuits.planning.gaussian.factor import Factor
 from quads_circuits.planning.gaussian.probe import Probe
 from quads_circuits.planning.gaussian.shear import Shear
@@ -57,7 +58,7 @@ class Tabulator:
             return _MOST_LISTED_BITS
         return max(each.key.variant_bits + each.own_bits for each in self._layouts)
 
-    def factors(self, tariff: Tariff) -> tuple[Factor, ...]:
+    def chain(self, tariff: Tariff) -> Chain:
         target, factors = self._target, []
         for i, bits, key, own_bits in self._layouts:
             origin = min(int(self._points[i].min()), target.sizes[i] - (1 << bits))
@@ -70,7 +71,7 @@ class Tabulator:
             factors.append(
                 Factor(i, float(target.widths[i]), tree, key, origin, target.bits[i], reach)
             )
-        return tuple(factors)
+        return Chain(tuple(factors))
 
     def _follows(self, i: int, keys: Keys) -> bool:
         """Whether the keys settle coordinate i, among the points that count."""

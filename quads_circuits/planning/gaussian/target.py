@@ -1,5 +1,6 @@
 """The state to be prepared, as a chain of conditional Gaussians, and points that stand for it."""
 
+import copy
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -41,6 +42,16 @@ class Target:
         # Pinned coordinates go first, so that the others can follow where they really land.
         order = np.argsort(np.minimum(np.diag(covariance), _PINNED**2), kind="stable")
         self.order: list[int] = order.tolist()
+        self._factorise(covariance)
+
+    def with_covariance(self, covariance: Floats) -> "Target":
+        """One with the same mean and order. The covariance is in grid steps."""
+        other = copy.copy(self)
+        other._factorise(covariance)
+        return other
+
+    def _factorise(self, covariance: Floats) -> None:
+        self.covariance, order = covariance, self.order
         root = np.linalg.cholesky(covariance[np.ix_(order, order)])
         self.widths = np.empty(self.dim)
         self.widths[order] = np.diag(root)

@@ -13,7 +13,7 @@ from quads_circuits.arrays import Floats
 from quads_circuits.planning.counts import SYNTHESIS_PRECISION, Counts
 from quads_circuits.planning.objective import CostObjective
 from quads_circuits.planning.operations.base import ADDER_CNOTS
-from quads_circuits.planning.operations.tables import DENSITY, TableShape
+from quads_circuits.planning.operations.tables import DENSITY, TableShape, product_copies
 
 RIGHT_ANGLE = math.pi / 2
 FREE_ANGLES = (0.0, 0.5, 1.0)
@@ -35,6 +35,11 @@ def product_count(address_bits: int) -> int:
     return (1 << address_bits) - address_bits - 1
 
 
+def turn_counts(precision: int) -> Counts:
+    """Those of adding an angle into the gradient."""
+    return Counts.of_ands(precision, cnots=ADDER_CNOTS[False] + 2)
+
+
 @cache
 def _lookup(
     address_bits: int, precision: int, narrow: bool, objective: CostObjective
@@ -48,7 +53,9 @@ def _lookup(
 def _direct_load(address_bits: int, bits: int) -> Counts:
     """An angle that is read from the shared products, and measured away."""
     cnots = DENSITY * bits * ((1 << address_bits) - 1)
-    return Counts(qubits=bits, held=bits, measurements=bits, two_qubit_gates=cnots)
+    return Counts(
+        qubits=bits, held=bits, measurements=bits, reaction_depth=1, two_qubit_gates=cnots
+    )
 
 
 @frozen(cache_hash=True)
@@ -150,7 +157,20 @@ class Tree:
 
     def _decoding(self, shared_bits: int) -> float:
         loads = (self._load(*turn, shared_bits) for turn in self.additions)
-        return sum(map(self.objective, (Counts.of_ands(product_count(shared_bits)), *loads)))
+        return sum(map(self.objective, (self._products(0, shared_bits), *loads)))
+
+    @property
+    def is_shallow(self) -> bool:
+        """Whether the products that share a bit are made at once."""
+        return bool(self.objective.depth) and not self.narrow
+
+    def _products(self, known: int, wanted: int) -> Counts:
+        """Those that take the shared address from one length to another."""
+        made = Counts.of_ands(product_count(wanted) - product_count(known), keep=True)
+        if not self.is_shallow:
+            return made
+        copies = product_copies(1 << wanted) - product_copies(1 << known)
+        return evolve(made + Counts.holding(copies), reaction_depth=2 * (wanted - known))
 
     def _load(self, address_bits: int, precision: int, shared_bits: int) -> Counts:
         if address_bits <= shared_bits:
@@ -166,10 +186,11 @@ class Tree:
         """Its gates, and the ancillas that they need."""
         rotations = sum(len(turn.spectrum) for turn in self._paid if turn.precision is None)
         total = Counts.of_rotation(SYNTHESIS_PRECISION) * rotations
+        known = 0
         for address_bits, precision in self.additions:
-            if address_bits <= self.shared_bits:
-                new = max(product_count(address_bits) - total.held, 0)
-                total += Counts.of_ands(new, keep=True)
+            if known < address_bits <= self.shared_bits:
+                total += self._products(known, address_bits)
+                known = address_bits
             angle = self._load(address_bits, precision, self.shared_bits)
-            total += (angle + Counts.of_ands(precision, cnots=ADDER_CNOTS[False] + 2)).released()
+            total += (angle + turn_counts(precision)).released()
         return total.released()

@@ -39,6 +39,7 @@ class Conditional:
     centre: float
     width: float
     shear: Shear
+    is_sheared: bool
     cut: tuple[int, int]
     """No likely shift brings a point beyond these into the box."""
 
@@ -49,7 +50,7 @@ class Conditional:
         ends = math.floor(middle - below), math.ceil(middle + above)
         low, high = (min(max(end, bottom), top) for end in ends)
         span_bits = (high - low).bit_length()
-        flat_bits = min(flat_bits, span_bits - (_MIN_SHEARED_CELL_BITS if shear.terms else 0))
+        flat_bits = min(flat_bits, span_bits - (_MIN_SHEARED_CELL_BITS if self.is_sheared else 0))
         flat_bits = max(flat_bits, span_bits + shear.variant_bits - _MAX_CELL_BITS, 0)
         first, last = low >> flat_bits, high >> flat_bits
         cell_bits = (last - first).bit_length()
@@ -57,7 +58,7 @@ class Conditional:
         # An end of the window is the one cut that is always exact.
         first -= 0 if low == bottom else spare if high == top else spare // 2
         origin, bits = first << flat_bits, cell_bits + flat_bits
-        if not shear.terms:
+        if not self.is_sheared:
             origin = min(max(origin, bottom), top + 1 - (1 << bits))
         return Window(origin, bits, flat_bits)
 

@@ -92,6 +92,8 @@ class ShiftLeft:
     amount_bits: int
     kept_bits: int
     ancillas: Ancillas = Ancillas.KEPT
+    shallow: bool = False
+    """Whether a stage's ANDs run at once, on operands of their own."""
 
     @property
     def output_bits(self) -> tuple[int, ...]:
@@ -114,8 +116,11 @@ class ShiftLeft:
         if self.ancillas is Ancillas.FEWEST:
             tests, moves = self.amount_bits - 1, 2 * sum(self.cases)
             testing = of_ands(tests * len(self.cases), self.kept_bits, self.ancillas, tests, 0.5)
-            return testing + Counts(toffoli=moves, toffoli_depth=moves)
+            return testing + Counts(toffoli=moves, toffoli_depth=moves, reaction_depth=moves)
         ands = sum(bits for _, bits in self.stages)
+        if self.shallow:
+            spread = Counts.holding(2 * ands - self.amount_bits) + Counts.of_ands(ands, True, 8.5)
+            return evolve(spread, reaction_depth=2 * self.amount_bits)
         outputs = 0 if self.ancillas is Ancillas.KEPT else self.kept_bits
         return of_ands(ands, outputs, self.ancillas, ands, 6.5)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property, reduce
 from itertools import accumulate
@@ -35,6 +36,8 @@ class Products:
 
     bits: int
     monomials: tuple[int, ...]
+    shallow: bool = False
+    """Whether the products that share their highest bit are made at once, from copies of it."""
 
     @property
     def output_bits(self) -> tuple[int, ...]:
@@ -42,7 +45,11 @@ class Products:
 
     @property
     def cost(self) -> Counts:
-        return evolve(Counts.of_ands(len(self.monomials), keep=True), toffoli_depth=self.bits - 1)
+        sharing = Counter(monomial.bit_length() for monomial in self.monomials)
+        copies = len(self.monomials) - len(sharing) if self.shallow else 0
+        depth = len(sharing) + (0 if self.shallow else max(sharing.values()) - 1)
+        made = Counts.of_ands(len(self.monomials), keep=True) + Counts(two_qubit_gates=2 * copies)
+        return _at_depth(made + Counts.holding(copies), depth)
 
     def variants(self, ancillas: Ancillas) -> Sequence[Products]:
         return (self,)
@@ -79,6 +86,7 @@ class Conjunction:
             toffoli=toffoli,
             toffoli_depth=levels if self.ancillas is Ancillas.KEPT else min(2 * levels, toffoli),
             measurements=toffoli,
+            reaction_depth=2 * levels * (1 if self.ancillas is Ancillas.KEPT else 2),
             two_qubit_gates=cnots,
         )
 
@@ -88,6 +96,12 @@ class Conjunction:
     def __call__(self, *inputs: Integers) -> tuple[Integers, ...]:
         matches = (bit == wanted for bit, wanted in zip(inputs, self.pattern, strict=True))
         return (integers(reduce(np.logical_and, matches) != self.invert, 1),)
+
+
+def _at_depth(counts: Counts, depth: int) -> Counts:
+    """Each step of ANDs is later a step of measurements."""
+    steps = min(depth, counts.toffoli)
+    return evolve(counts, toffoli_depth=steps, reaction_depth=2 * steps)
 
 
 def _tree(bits: int, ancillas: Ancillas) -> Footprint:
@@ -181,20 +195,18 @@ class BitSum:
             outputs = 0 if self.onto else self.bits
             adding = of_ands(ands, outputs, self.ancillas, ands, 0)
             depth = max(column.carries for column in self.columns) + self.bits
-            return evolve(
-                adding,
-                toffoli_depth=min(depth * (1 if adding.held > outputs else 2), adding.toffoli),
-                two_qubit_gates=_CNOTS_PER_SOURCE[self.ancillas] * sources,
-            )
+            adding = _at_depth(adding, depth if self.ancillas is Ancillas.KEPT else 2 * depth)
+            return evolve(adding, two_qubit_gates=_CNOTS_PER_SOURCE[self.ancillas] * sources)
         blank = sum(not column.inputs for column in self.columns)
         adding = Counts.of_ands(ands, True, 0)
-        depth = max(column.inputs for column in self.columns).bit_length() + self.bits
+        tallest = max(column.inputs for column in self.columns)
+        depth = tallest.bit_length() + sum(column.carries > 0 for column in self.columns)
         loading = Counts(
             measurements=len(self.addends),
             two_qubit_gates=counting_cnots(ands, sources, loaded=True),
         )
         held = Counts.holding(len(self.addends) + blank)
-        return held + loading + evolve(adding, toffoli_depth=min(depth, ands))
+        return held + loading + _at_depth(adding, depth)
 
     def variants(self, ancillas: Ancillas) -> Sequence[BitSum]:
         return (

@@ -80,7 +80,21 @@ class Routine:
             total += costs[step.outputs[0]]
             for cost in map(costs.pop, step.releases):
                 total += evolve(cost, qubits=cost.qubits - cost.held, held=-cost.held)
-        return total
+        return evolve(total, reaction_depth=self._depth())
+
+    def _depth(self) -> int:
+        """That of the longest path. Instructions that give ancillas back wait for each other."""
+        ready: dict[int, int] = {}
+        depths, ancillas_free = {}, 0
+        for step in self.instructions:
+            cost = step.operation.cost
+            depths[step.outputs[0]] = cost.reaction_depth
+            start = max([ancillas_free, *(ready.get(field.register, 0) for field in step.inputs)])
+            stop = start + cost.reaction_depth + sum(map(depths.pop, step.releases))
+            ready.update(dict.fromkeys(step.outputs, stop))
+            if step.releases or cost.qubits > cost.held:
+                ancillas_free = stop
+        return max(ready.values(), default=0)
 
     def variants(self, ancillas: Ancillas) -> Sequence[Routine]:
         """A scheduler looks into a routine, and makes the others."""

@@ -118,9 +118,14 @@ class WeightedSum:
         outputs = 0 if self.in_place else self.bits
         moved = sum(row.bits * (bool(row.control) + (top is None)) for row, top in self.additions)
         toffolis = 4 * sum(lodged)
-        return of_ands(sum(ands), outputs, self.ancillas, max(ands), cnots) + Counts(
+        total = of_ands(sum(ands), outputs, self.ancillas, max(ands), cnots) + Counts(
             toffoli=toffolis, toffoli_depth=toffolis, two_qubit_gates=2 * (moved + toffolis)
         )
+        plain = not any(row.control for row in self.rows) and len(self.rows) <= len(self.input_bits)
+        if plain and self.ancillas is Ancillas.KEPT:
+            # Each adder follows close behind the last one's carries.
+            return evolve(total, reaction_depth=2 * min(max(ands) + len(ands), sum(ands)))
+        return evolve(total, reaction_depth=total.reaction_depth + toffolis)
 
     def variants(self, ancillas: Ancillas) -> Sequence[WeightedSum]:
         if ancillas is self.ancillas:

@@ -30,13 +30,18 @@ class TableShape:
     word_bits: int
     low_bits: int
     keep: bool
+    shallow: bool = False
+    """Whether the products that share an address bit are made at once, from copies of it."""
 
     @classmethod
     @lru_cache(maxsize=4096)
     def cheapest(
         cls, entries: int, word_bits: int, keep: bool, objective: CostObjective
     ) -> TableShape:
-        return min(cls.every(entries, word_bits, keep), key=lambda shape: objective(shape.cost))
+        shapes = cls.every(entries, word_bits, keep)
+        if keep and objective.depth:
+            shapes += tuple(evolve(shape, shallow=True) for shape in shapes)
+        return min(shapes, key=lambda shape: objective(shape.cost))
 
     @classmethod
     @lru_cache(maxsize=4096)
@@ -70,6 +75,15 @@ class TableShape:
         return sum(count - 1 - (count - 1).bit_length() for count in (self.row_length, self.rows))
 
     @property
+    def copies(self) -> int:
+        return sum(map(product_copies, (self.row_length, self.rows))) if self.shallow else 0
+
+    @property
+    def decoding_depth(self) -> int:
+        longest = max(self.row_length, self.rows)
+        return (longest - 1).bit_length() - 1 if self.shallow else longest // 2
+
+    @property
     def undoing(self) -> TableShape:
         """The shape whose products erase the word: this one if it is kept, else the squarest."""
         return self if self.keep else self.every(self.entries, self.word_bits, False)[0]
@@ -78,14 +92,16 @@ class TableShape:
     def cost(self) -> Counts:
         """Each bit of the word is measured away, however many Toffolis made it."""
         products = self.products + (0 if self.keep else self.undoing.products)
-        qubits = self.word_bits + self.products + (self.row_pairs > 0)
+        qubits = self.word_bits + self.products + self.copies + (self.row_pairs > 0)
         columns, undoing = self.row_length - 1, self.undoing
+        decoding = self.decoding_depth + (0 if self.keep else undoing.decoding_depth) + 1
         loads = (self.word_bits + (self.word_bits + 1) * 2 * self.row_pairs) * columns
         fix_ups = self.word_bits * (undoing.rows - 1) * (undoing.row_length - 1) / 2
         return evolve(
             Counts.of_ands(products + self.row_pairs * self.word_bits),
             measurements=products + self.word_bits,
-            two_qubit_gates=products / 2 + DENSITY * (loads + fix_ups),
+            two_qubit_gates=products / 2 + 2 * self.copies + DENSITY * (loads + fix_ups),
+            reaction_depth=2 * decoding + (self.row_pairs and max(self.word_bits, self.row_pairs)),
             qubits=qubits,
             held=qubits if self.keep else self.word_bits,
         )
@@ -136,6 +152,8 @@ class SegmentTable:
     columns: Columns
     output_bits: tuple[int, ...]
     ancillas: Ancillas = Ancillas.KEPT
+    shallow: bool = False
+    """Whether each branching has qubits of its own, so that a level of the tree runs at once."""
 
     @cached_property
     def cost(self) -> Counts:
@@ -145,7 +163,11 @@ class SegmentTable:
         word_bits = sum(self.output_bits)
         walk = of_ands(ands, word_bits, self.ancillas, scratch, 4.5 if keep else 2.5)
         loads = DENSITY * word_bits * (len(self.starts) - 1) * (1 if keep else 2)
-        return walk + Counts(measurements=word_bits * keep, two_qubit_gates=loads)
+        total = walk + Counts(measurements=word_bits * keep, two_qubit_gates=loads)
+        if not self.shallow:
+            return total
+        spread = total + Counts.holding(2 * ands + 2)
+        return evolve(spread, reaction_depth=2 * _height(self.starts))
 
     def variants(self, ancillas: Ancillas) -> Sequence[SegmentTable]:
         return (self if ancillas is self.ancillas else evolve(self, ancillas=ancillas),)
@@ -155,6 +177,12 @@ class SegmentTable:
         later_starts = integers(np.array(self.starts[1:], dtype=object), self.address_bits)
         segment = np.searchsorted(later_starts, address, side="right")
         return _entries(self.columns, self.output_bits, segment)
+
+
+def product_copies(count: int) -> int:
+    """The copies of address bits with which so many products take one step for each bit."""
+    levels = (min(1 << top, count - (1 << top)) - 1 for top in range((count - 1).bit_length()))
+    return sum(max(ands - 1, 0) for ands in levels)
 
 
 def moebius(bits: Bits) -> Bits:

@@ -14,8 +14,11 @@ from quads_circuits.planning.oracle.plan import OraclePlan, PieceSummary
 from quads_circuits.planning.oracle.precision.demands import Demand, budgets_for, demand_of
 from quads_circuits.planning.oracle.scheduling.holding import all_held, held_price
 from quads_circuits.planning.oracle.scheduling.scheduler import Timetable, timetables
-from quads_circuits.planning.schedule import SCHEDULES, Style
+from quads_circuits.planning.schedule import SCHEDULES, Schedule, Style
 from quads_circuits.problem import Problem
+
+# About what the preparation and the reflection add to an iterate.
+_DEPTH_OF_THE_REST = 250
 
 
 def plan_oracle(
@@ -35,34 +38,34 @@ def plan_oracle(
 @lru_cache(maxsize=64)
 def plan_for(demand: Demand, schedule_name: str) -> OraclePlan:
     schedule = SCHEDULES[schedule_name]
-    if not schedule.recomputes:
-        draft = draft_for(demand, schedule.style)
-        return evolve(
-            draft, schedule=schedule_name, routine=all_held(draft.routine, schedule.style)
-        )
 
     def rank(way: tuple[OraclePlan, Timetable]) -> float:
         draft, timetable = way
         qubits = sum(demand.problem.widths) + timetable.width(draft.value_bits - 1, 0)
-        return schedule.rank(timetable.choice.price, qubits)
+        return schedule.rank(timetable.choice.price, qubits, timetable.depth + _DEPTH_OF_THE_REST)
 
-    ways = (
-        (draft, timetable)
-        for draft in drafts_for(demand, schedule.styles)
-        for timetable in timetables(draft.routine, schedule.style.objective)
-    )
+    drafts = drafts_for(demand, schedule.styles)
+    ways = [(d, way) for style, d in drafts.items() for way in _ways(d, style, schedule)]
     draft, best = min(ways, key=rank)
     return evolve(draft, schedule=schedule_name, routine=best.written_out)
 
 
-def drafts_for(demand: Demand, styles: Sequence[Style]) -> list[OraclePlan]:
-    """A later style may need finer pieces than can be proved: it is dropped."""
-    drafts = [draft_for(demand, styles[0])]
+def _ways(draft: OraclePlan, style: Style, schedule: Schedule) -> list[Timetable]:
+    if schedule.recomputes:
+        return timetables(draft.routine, schedule.gate_prices)
+    return [held_timetable(draft, style, schedule)]
+
+
+def held_timetable(draft: OraclePlan, style: Style, schedule: Schedule) -> Timetable:
+    return Timetable.of_written(all_held(draft.routine, style), schedule.gate_prices)
+
+
+def drafts_for(demand: Demand, styles: Sequence[Style]) -> dict[Style, OraclePlan]:
+    """A later style may need finer pieces than can be proved, and is then left out."""
+    drafts = {styles[0]: draft_for(demand, styles[0])}
     for style in styles[1:]:
         with suppress(InputError):
-            draft = draft_for(demand, style)
-            if all(draft.routine != earlier.routine for earlier in drafts):
-                drafts.append(draft)
+            drafts[style] = draft_for(demand, style)
     return drafts
 
 

@@ -1,6 +1,7 @@
 """A problem as its circuits see it: the quantised f̃, and a prepared Gaussian for each request."""
 
 import math
+from typing import NamedTuple
 
 from quads_circuits.circuits import Circuits
 from quads_circuits.planning import budget
@@ -8,10 +9,21 @@ from quads_circuits.planning.gaussian import GaussianPlan, plan_preparation
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.planning.oracle import OraclePlan, plan_oracle
 from quads_circuits.planning.oracle.precision.demands import demand_of
-from quads_circuits.planning.schedule import SCHEDULES
 from quads_circuits.problem import Problem
 from quads_circuits.problem.gaussian import Gaussian
 from simulate.loop.optimisers.quantum import Request
+
+
+class _Budget(NamedTuple):
+    oracles: budget.Oracles
+    max_qubits: int
+
+    def circuits(self, threshold: float, states: list[GaussianPlan | None]) -> Circuits:
+        frontier = budget.layouts([self.oracles], states, threshold)
+        try:
+            return Circuits.within(frontier, threshold, self.max_qubits)
+        except budget.TooFewQubits as refusal:
+            raise refusal.of_a_generation() from None
 
 
 class CompiledProblem:
@@ -25,11 +37,12 @@ class CompiledProblem:
         uniform: bool = False,
     ) -> None:
         """`uniform` is whether every request will be for that state."""
-        self._options, self._oracles = options, None
+        self._options = options
+        self._budget: _Budget | None = None
         if options.max_qubits and not oracle:
             demand, schedule = demand_of(problem, options, None), options.schedule_name
-            self._oracles = budget.oracles_for_run(demand, schedule, options.max_qubits, uniform)
-            oracle = self._oracles.plan
+            oracles = budget.oracles_for_run(demand, schedule, options.max_qubits, uniform)
+            self._budget, oracle = _Budget(oracles, options.max_qubits), oracles.plan
         self.oracle = oracle or plan_oracle(problem, options)
 
     def preparation(self, request: Request) -> GaussianPlan | None:
@@ -37,25 +50,17 @@ class CompiledProblem:
         if request.mean is None or request.covariance is None:
             return None
         gaussian, widths = Gaussian(request.mean, request.covariance), self.oracle.problem.widths
-        if not self._oracles:
+        if self._budget is None:
             return plan_preparation(gaussian, widths, self._options, warn=False)
         states = budget.preparations_for(gaussian, widths, self._options)
-        return self._layout(self.comparator_threshold(request.threshold), states).preparation
+        threshold = self.comparator_threshold(request.threshold)
+        return self._budget.circuits(threshold, states).gaussian_plan
 
     def circuits(self, threshold: float, preparation: GaussianPlan | None) -> Circuits:
-        threshold, max_qubits = self.comparator_threshold(threshold), self._options.max_qubits
-        if not (self._oracles and max_qubits):
+        threshold = self.comparator_threshold(threshold)
+        if self._budget is None:
             return Circuits(self.oracle, threshold, preparation)
-        return Circuits.laid_out(self._layout(threshold, [preparation]), threshold, max_qubits)
-
-    def _layout(self, threshold: float, states: list[GaussianPlan | None]) -> budget.Layout:
-        assert self._oracles and self._options.max_qubits
-        frontier = budget.layouts([self._oracles], states, threshold)
-        schedule = SCHEDULES[self._options.schedule_name]
-        try:
-            return budget.best_within(frontier, self._options.max_qubits, schedule)
-        except budget.TooFewQubits as refusal:
-            raise refusal.of_a_generation() from None
+        return self._budget.circuits(threshold, [preparation])
 
     def comparator_threshold(self, threshold: float) -> float:
         """What to compile so that the gates mark the points whose f̃, as a float, is below.

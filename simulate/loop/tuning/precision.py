@@ -12,7 +12,7 @@ from attrs import evolve
 from quads_circuits.arrays import Floats, Ints
 from quads_circuits.circuits import Circuits, plan_circuits
 from quads_circuits.errors import InputError
-from quads_circuits.planning.budget import TooFewQubits, fits
+from quads_circuits.planning.budget import TooFewQubits
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
 from quads_circuits.problem.analysis.extrema import box_bounds
@@ -180,6 +180,6 @@ def window_circuits(
     local = window.gaussian(gaussian, problem.widths) if gaussian else None
     cells, max_qubits = evolve(problem, window=window), options.max_qubits
     usual = plan_circuits(cells, replace(options, max_qubits=None), threshold, local, True, False)
-    if max_qubits is None or fits(usual.plan, usual.gaussian_plan, threshold, max_qubits):
+    if max_qubits is None or usual.layout(usual.lifts).qubits <= max_qubits:
         return evolve(usual, max_qubits=max_qubits)
     return plan_circuits(cells, options, threshold, local, True, False)

@@ -38,7 +38,13 @@ def read_qasm(path):
 
 
 @pytest.mark.parametrize(
-    ("method", "options"), [("quads", {}), ("quads", {"rotations": "direct"}), ("gas", {})]
+    ("method", "options"),
+    [
+        ("quads", {}),
+        ("quads", {"rotations": "direct"}),
+        ("quads", {"minimize": "time"}),
+        ("gas", {}),
+    ],
 )
 def test_a_run_costs_what_its_exported_shots_add_up_to(tmp_path, method, options):
     result = play(method, trials=2, **options)
@@ -63,7 +69,9 @@ def test_a_run_costs_what_its_exported_shots_add_up_to(tmp_path, method, options
     assert (record["preparation_share"] == 0) == (method == "gas")
 
 
-@pytest.mark.parametrize("options", [{"infidelity": 1e-5}, {"minimize": "qubits"}])
+@pytest.mark.parametrize(
+    "options", [{"infidelity": 1e-5}, {"minimize": "qubits"}, {"minimize": "time"}]
+)
 def test_every_bill_is_that_of_the_gates(options):
     few = {"max_generations": 6}
     result = optimize("rastrigin", bits=5, trials=1, state="circuit", parameters=few, **options)

@@ -47,7 +47,7 @@ def test_the_gates_of_an_adder():
 
 
 def test_the_block_figure():
-    search = circuits().search(1)
+    search = circuits(minimize="qubits").search(1)
     diagram = draw(search, repeats="r")
     gaussian = str(circuits().preparation)
     assert labels(diagram) == [gaussian, "oracle", f"{gaussian}†", "2|0⟩⟨0| − I", gaussian]
@@ -59,6 +59,14 @@ def test_the_block_figure():
     )
     assert "× 1,000" in draw(circuits().search(1000)).text()
     assert labels(draw(circuits().search(0))) == [gaussian]
+
+
+def test_a_search_on_z_closes_outside_its_bracket():
+    diagram = draw(circuits().search(5))
+    lift, reflection = "z → x, kept", ["factors†", "2|0⟩⟨0| − I", "factors"]
+    assert labels(diagram) == ["factors", lift, "oracle", f"[{lift}]†", *reflection, "z → x"]
+    _, bracket, _ = diagram.grid.sketch.items
+    assert (bracket.title, len(bracket.items)) == ("Grover iterate on z × 5", 6)
 
 
 def test_boxes_and_wires_say_what_they_are():

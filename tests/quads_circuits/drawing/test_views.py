@@ -181,7 +181,7 @@ def test_the_loop_shows_the_counts_of_the_gates(uniform):
     loop = draw_loop(generation)
     prepare, oracle, reflect = (int(stage.caption.split()[0]) for stage in loop.quantum[:3])
     assert prepare == tally(generation.preparation).toffoli
-    assert oracle + reflect == tally(generation.iterate).toffoli
+    assert oracle + reflect == tally(generation.search_iterate).toffoli
     assert ("CMA-ES" in loop.text()) != uniform
 
 
@@ -192,7 +192,7 @@ def test_the_tree_as_latex_has_every_line():
 
 def test_a_frame_that_is_folded_says_that_it_goes_on():
     text = draw(circuits().search(1), 2, repeats="r").text(columns=80)
-    assert text.count("× r") == 1 and "Grover iterate, continued" in text
+    assert text.count("× r") == 1 and "Grover iterate on z, continued" in text
 
 
 def test_a_narrow_tree_drops_columns_and_keeps_its_words_whole():

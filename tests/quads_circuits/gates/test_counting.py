@@ -85,8 +85,8 @@ def test_circuits_for_volume_are_right_and_the_planner_knows_their_cliffords(nam
     ("name", "bits", "part", "most"),
     [
         ("rastrigin", 8, "oracle", 80_000),
-        ("rastrigin", 16, "oracle", 850_000),
-        ("wavy", 16, "oracle", 900_000),
+        ("rastrigin", 16, "oracle", 1_100_000),
+        ("wavy", 16, "oracle", 1_200_000),
         ("rastrigin", 8, "preparation", 50_000),
     ],
 )

@@ -58,7 +58,7 @@ def test_depth_is_a_labelled_bound_where_the_circuit_is_too_large(monkeypatch):
 
 
 def test_a_sample_of_the_parts_stands_for_all_in_a_huge_circuit(monkeypatch):
-    bloq = compile_circuits(Problem.create("rastrigin", 12)).preparation
+    bloq = compile_circuits(Problem.create("rastrigin", 11)).preparation
     parts = sum((counting.count(part) * n for part, n in bloq.netlist.callees.items()), Counts())
     monkeypatch.setattr(counting, "MAX_EXACT_GATES", tally(bloq).gates - 1)
     monkeypatch.setattr(counting, "_SAMPLED_GATES", tally(bloq).gates // 8)

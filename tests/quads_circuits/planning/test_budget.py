@@ -5,6 +5,7 @@ import pytest
 from layouts import built, spread
 
 from estimators import qubit_frontier
+from estimators.physical.fitting import costed_part
 from quads_circuits import FUNCTIONS, InputError, Problem, compile_circuits
 from quads_circuits.bloqs.grover import Reflection
 from quads_circuits.gates.tally import tally
@@ -51,20 +52,42 @@ def test_large_problems_beat_the_hand_designs(make, free, budget, within):
     assert not any(verify(circuits, samples=256).failures.values())
 
 
-@pytest.mark.parametrize("minimize", ["toffoli", "volume", "qubits"])
+@pytest.mark.parametrize("minimize", ["toffoli", "volume", "qubits", "time"])
 def test_each_budget_gives_the_point_of_the_frontier_below_it(minimize):
     problem, options = Problem.create("griewank", 2, 5), {"minimize": minimize, "infidelity": 0.05}
     points = qubit_frontier(compile_circuits(problem, **options))
     assert len(points) > 1
     for point, wider in spread(list(pairwise(points)), 3):
         for budget in (point.qubits, wider.qubits - 1):
-            counts = tally(compile_circuits(problem, max_qubits=budget, **options).iterate)
-            assert (counts.qubits, counts.toffoli) == point[:2]
+            circuits = compile_circuits(problem, max_qubits=budget, **options)
+            assert tally(circuits.part(costed_part(circuits))).toffoli == point.toffoli
+            widths = tally(circuits.iterate).qubits, circuits.gates("search").qubits
+            assert max(widths) == point.qubits
     least = points[0].qubits
     with pytest.raises(
         InputError, match=f"least that would do is {least}: give --max-qubits {least}"
     ):
         compile_circuits(problem, max_qubits=least - 1, **options)
+
+
+def test_a_larger_budget_makes_no_search_dearer():
+    problem = Problem.create("rastrigin", 3, 5)
+    points = qubit_frontier(free := compile_circuits(problem, infidelity=0.02))
+    budgets = range(points[0].qubits, tally(free.search_iterate).qubits + 1)
+    searches = [compile_circuits(problem, infidelity=0.02, max_qubits=n) for n in budgets]
+    toffolis = [tally(each.search_iterate).toffoli for each in searches]
+    assert toffolis == sorted(toffolis, reverse=True) and searches[-1].lifts
+    assert all(tally(each.search(1)).qubits <= each.max_qubits for each in searches)
+
+
+@pytest.mark.parametrize("minimize", ["volume", "time"])
+def test_a_budget_that_does_not_bind_costs_nothing(minimize):
+    options = {"minimize": minimize, "uniform": True}
+    free, bound = (
+        compile_circuits(Problem.create("labs", 13), max_qubits=budget, **options)
+        for budget in (None, 10**6)
+    )
+    assert bound.layout(False).rank <= free.layout(False).rank
 
 
 def test_a_larger_budget_never_costs_more_and_every_point_is_right():

@@ -151,8 +151,8 @@ def test_what_cannot_be_met_is_reported():
 def test_sampled_figures_agree_with_exact_ones(name, monkeypatch):
     plan = plan_gaussian(HARD[name], 8)
     exact = plan.fidelity
-    monkeypatch.setattr(chain, "support", lambda *_: None)
-    sampled = fidelity.assess(Target(plan.gaussian, plan.widths), plan.factors)
+    monkeypatch.setattr(chain.Chain, "support", lambda *_: None)
+    sampled = fidelity.assess(Target(plan.gaussian, plan.widths), plan.chain)
     assert sampled.method.startswith("sampled")
     assert sampled.infidelity == pytest.approx(exact.infidelity, rel=0.05)
     assert sampled.in_box_probability == pytest.approx(exact.in_box_probability, abs=0.005)

@@ -129,7 +129,7 @@ def _formulas(inner):
     st.sampled_from([None, 0.2, 1e-4]),
 )
 def test_random_formulas_on_every_input(formula, bits, domain, schedule, rel_tol):
-    assume("x" in formula)
+    assume("x0" in formula or "x1" in formula)
     plan, indices = on_grid(formula, bits, domain, 2, schedule=schedule, rel_tol=rel_tol)
     x0, x1 = grid_points(plan.problem, indices).T
     values = eval(formula, {**vars(np), "max": np.maximum, "x0": x0, "x1": x1})

@@ -45,7 +45,7 @@ def test_the_circuits_that_we_cost_amplify_as_a_plain_state_vector_does():
     circuits = compile_circuits(problem, infidelity=1e-2)
     simulation = simulate_search(circuits, 3)
     check(simulation)
-    assert (simulation.simulator, simulation.qubits) == ("sparse", circuits.iterate.netlist.width)
+    assert (simulation.simulator, simulation.qubits) == ("sparse", circuits.gates("search").qubits)
 
     start = state = target_state(circuits.gaussian_plan.gaussian, 5)
     marked = problem.on_grid(*np.ix_(range(32), range(32))) < circuits.threshold

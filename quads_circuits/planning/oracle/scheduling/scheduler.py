@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from quads_circuits.planning.objective import CostObjective
 from quads_circuits.planning.operations.arithmetic import Mirror
@@ -34,6 +34,7 @@ from quads_circuits.planning.oracle.scheduling.tree import Family, families
 _FINE, _COARSE, _MUCH = 1.03, 1.12, 0.2
 # With more children than this, streaming finds what trying their combinations would.
 _MOST_COMBINED = 8
+_SERIAL_DEPTH = 1.6
 _NOTHING = Choice(0.0, 0, 0, 0, False, InTurn(()))
 
 
@@ -46,7 +47,14 @@ class Timetable:
 
     @classmethod
     def of_written(cls, routine: Routine, objective: CostObjective) -> Timetable:
-        return cls(routine, _priced(routine, evolve(objective, qubit=0)))
+        return cls(routine, _priced(routine, objective))
+
+    @property
+    def depth(self) -> float:
+        """An estimate. Once ancillas are used again, nearly all the Toffolis run in series."""
+        if self.choice.way is self.routine:
+            return self.routine.cost.reaction_depth
+        return _SERIAL_DEPTH * self.choice.toffoli
 
     def marking(self, guard_bits: int) -> int:
         """The ANDs that join the comparison, the conditions and the guard for the phase flip."""
@@ -65,8 +73,8 @@ class Timetable:
 
 @lru_cache(maxsize=32)
 def timetables(routine: Routine, objective: CostObjective) -> list[Timetable]:
-    """The objective prices the gates. Its price for qubits is not heard."""
-    scheduler = _Scheduler(evolve(objective, qubit=0), routine.cost.qubits)
+    """The objective prices the gates alone."""
+    scheduler = _Scheduler(objective, routine.cost.qubits)
     forms = with_conditions_joined(routine)
     return [Timetable(form, choice) for form in forms for choice in scheduler.of_routine(form)]
 
