@@ -237,8 +237,9 @@ def absolute(u: Enclosure) -> Enclosure:
 
 def maximum(a: Operand, b: Operand) -> Enclosure:
     a, b = enclosures(a, b)
+    is_a, is_b = a.low >= b.high, b.low >= a.high
     slopes = (
-        np.select([a.low >= b.high, b.low >= a.high], [p, q], np.inf if k else np.maximum(p, q))
+        np.where(is_a, p, np.where(is_b, q, np.inf if k else np.maximum(p, q)))
         for k, (p, q) in enumerate(zip(a.slopes, b.slopes, strict=True))
     )
     return Enclosure(np.maximum(a.low, b.low), np.maximum(a.high, b.high), tuple(slopes))

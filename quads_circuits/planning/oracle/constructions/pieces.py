@@ -1,5 +1,6 @@
 """Choosing, by cost, how to compute a one-argument piece: table, polynomial or plain arithmetic."""
 
+import bisect
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -134,16 +135,18 @@ class _Search:
         style = self._task.style
         keep = style.ancillas is Ancillas.KEPT
         least_bits = max(math.ceil((self._high - self._low) / budget).bit_length() - 3, 1)
-        for dropped in range(reduced.argument.field.bits):
-            address = without_low_bits(reduced.argument, dropped)
+        addresses = [
+            without_low_bits(reduced.argument, n) for n in range(reduced.argument.field.bits)
+        ]
+        fine_enough = bisect.bisect_left(addresses, budget, key=self._response)
+        # From the smallest table up, so that the large ones are seldom filled.
+        for address in reversed(addresses[:fine_enough]):
             entries = max(address.axis.last + 1, 2)
             if entries > MOST_ENTRIES:
-                continue
-            shape = TableShape.cheapest(entries, least_bits, keep, style.objective)
-            left = budget - self._response(address)
-            if left <= 0:
                 return
+            shape = TableShape.cheapest(entries, least_bits, keep, style.objective)
             if style.objective(shape.cost) < self._price:
+                left = budget - self._response(address)
                 emit = partial(
                     tabulate,
                     doubt=doubt_on(reduced.g, address.axis, self._negligible),

@@ -8,6 +8,7 @@ derivative on the whole segment. Where it is unbounded, the segment takes a cons
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from quads_circuits.problem.language.intervals import ROUNDING, Enclosure
 from quads_circuits.problem.language.tape import tape_of
 
 MOST_SEGMENTS = 1 << 13
+_TOP_LEVELS = 9
 
 _LEBESGUE = 2.5  # bounds the Lebesgue constant of up to ten Chebyshev nodes
 
@@ -79,7 +81,29 @@ def _flat_error(enclosure: Enclosure) -> Floats:
         return np.fmin((enclosure.high - enclosure.low) / 2, np.inf)
 
 
-def bisect(g: Expr, axis: Axis, degrees: Sequence[int], error: float) -> dict[int, Segments]:
+def _least_errors(g: Expr, axis: Axis, starts: Integers, level: int, degrees: range) -> Floats:
+    """[degree, block]: by that degree or by a constant, whichever is better."""
+    depth = axis.bits - level
+    if depth > _TOP_LEVELS:
+        return _errors_of(g, axis, Segments(starts, np.full(len(starts), level)), degrees)
+    return _top_errors(g, axis, degrees)[:, (1 << depth) - 1 + (starts >> level).astype(np.int64)]
+
+
+@lru_cache(maxsize=16)
+def _top_errors(g: Expr, axis: Axis, degrees: range) -> Floats:
+    """Of all the largest blocks, level by level. One long enclosure is quicker than many short."""
+    depths = range(min(_TOP_LEVELS, axis.bits) + 1)
+    starts = [integers(np.arange(1 << depth), axis.bits) << axis.bits - depth for depth in depths]
+    levels = [np.full(1 << depth, axis.bits - depth) for depth in depths]
+    return _errors_of(g, axis, Segments(np.concatenate(starts), np.concatenate(levels)), degrees)
+
+
+def _errors_of(g: Expr, axis: Axis, blocks: Segments, degrees: range) -> Floats:
+    enclosure, errors = _error_bounds(g, axis, blocks, degrees)
+    return np.minimum(errors, _flat_error(enclosure))
+
+
+def bisect(g: Expr, axis: Axis, degrees: range, error: float) -> dict[int, Segments]:
     """For each degree, the coarsest tree of segments within `error`, unless it is too large."""
     leaves: dict[int, list[Segments]] = {degree: [] for degree in degrees}
     starts = integers([0], axis.bits)
@@ -87,11 +111,11 @@ def bisect(g: Expr, axis: Axis, degrees: Sequence[int], error: float) -> dict[in
     counts = np.zeros(len(degrees), dtype=int)
     for level in reversed(range(axis.bits + 1)):
         cells = Segments(starts, np.full(len(starts), level))
-        enclosure, errors = _error_bounds(g, axis, cells, degrees)
+        errors = _least_errors(g, axis, starts, level, degrees)
         first, last = cells.hull(axis)
         # A block that the axis fills only half of is better served by that half.
         filled = (first >> level - 1 != last >> level - 1) if level else True
-        done = wanted & filled & (np.minimum(errors, _flat_error(enclosure)) <= error)
+        done = wanted & filled & (errors <= error)
         for degree, chosen in zip(degrees, done, strict=True):
             leaves[degree].append(Segments(starts[chosen], cells.levels[chosen]))
         wanted &= ~done

@@ -5,17 +5,21 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
 import sympy
 from sympy import Expr
 
 from quads_circuits.problem.analysis.lattice import common_step
+from quads_circuits.problem.language.intervals import ROUNDING, Enclosure
 from quads_circuits.problem.language.jumps import Floor, NonPositive, Where, is_zero
 from quads_circuits.problem.language.symbolic import apply, coordinate, exact, substitute
+from quads_circuits.problem.language.tape import tape_of
 
 T = coordinate(0)
 """The argument of every piece."""
 
 _WAVES = (sympy.sin, sympy.cos, sympy.tan)
+_DISTANCES = 0.7311 * 1.9 ** np.arange(-12.0, 8)
 _MOST_CENTRES = 6
 # A longer sum comes from data, which are not symmetric, and would be slow to search.
 _MOST_TERMS = 12
@@ -56,12 +60,27 @@ def symmetries(g: Expr, middle: Fraction | None = None) -> tuple[Symmetry, ...]:
     centres = [] if middle is None else [sympy.Rational(middle.numerator, middle.denominator)]
     found = []
     for centre in list(dict.fromkeys([*centres, *zeros]))[:_MOST_CENTRES]:
+        if not _may_be_symmetric(g, float(centre)):
+            continue
         right, left = (_expanded(substitute(g, {T: centre + side})) for side in (T, -T))
         if right == left:
             found.append(Symmetry(exact(centre), None))
         elif (right + left).is_number:
             found.append(Symmetry(exact(centre), exact((right + left) / 2)))
     return tuple(found)
+
+
+def _may_be_symmetric(g: Expr, centre: float) -> bool:
+    """False only where intervals prove it neither even nor odd. SymPy is far slower to fail."""
+    if g.is_number:
+        return True
+    distances = np.multiply.outer([1, -1], _DISTANCES * (abs(centre) or 1))
+    blur = 8 * ROUNDING * (abs(centre) + abs(distances))
+    cells = Enclosure(centre + distances - blur, centre + distances + blur)
+    low, high, _ = tape_of(g).enclose([cells])
+    with np.errstate(invalid="ignore"):
+        is_uneven = (low > high[::-1]).any()
+        return not (is_uneven and low.sum(axis=0).max() > high.sum(axis=0).min())
 
 
 def _expanded(g: Expr) -> Expr:

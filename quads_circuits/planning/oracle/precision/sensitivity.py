@@ -37,6 +37,7 @@ class Profile:
     def __init__(self, g: Expr, low: float, high: float) -> None:
         self._tape = tape_of(g)
         self._span = scale_of(low, high)
+        self._responses = {0.0: 0.0}
         edges = np.linspace(low, high, _CELLS + 1)
         new = np.stack([edges[:-1], edges[1:]])
         settled = []
@@ -53,12 +54,12 @@ class Profile:
 
     def response(self, error: float) -> float:
         """A bound on |g(y′) − g(y)| for y in the interval and |y′ − y| ≤ error."""
-        if not error:
-            return 0.0
-        wide = self._enclose(self._cells[0] - error, self._cells[1] + error)
-        with np.errstate(all="ignore"):
-            moves = np.fmin(error * wide.slopes[0], wide.high - wide.low)
-        return float(np.fmin(moves, np.inf).max())
+        if error not in self._responses:
+            wide = self._enclose(self._cells[0] - error, self._cells[1] + error)
+            with np.errstate(all="ignore"):
+                moves = np.fmin(error * wide.slopes[0], wide.high - wide.low)
+            self._responses[error] = float(np.fmin(moves, np.inf).max())
+        return self._responses[error]
 
     def tolerable(self, response: float) -> float:
         """About the largest error in the argument that moves g by at most `response`."""
