@@ -13,6 +13,8 @@ from .physical.hardware import Hardware as Hardware
 from .physical.second_opinion import qdk_estimates as qdk_estimates
 from .report.building import Report as Report
 from .report.building import build_report as build_report
+from .report.forecasts import Forecast as Forecast
+from .report.forecasts import forecast as forecast
 from .report.sweeps import Sweep as Sweep
 from .report.sweeps import sweep as sweep
 from .runs.cost import RunCost as RunCost

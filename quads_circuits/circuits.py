@@ -23,9 +23,10 @@ from quads_circuits.planning.gaussian import GaussianPlan, plan_preparation
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.planning.oracle import OraclePlan
 from quads_circuits.planning.oracle.planner import plan_for
+from quads_circuits.planning.oracle.precision.clipping import Saturation
 from quads_circuits.planning.oracle.precision.demands import Demand, demand_of
-from quads_circuits.planning.oracle.survey import Survey
 from quads_circuits.planning.schedule import SCHEDULES
+from quads_circuits.planning.survey import Survey
 from quads_circuits.problem import Problem
 from quads_circuits.problem.definition import MAX_BITS
 from quads_circuits.problem.gaussian import Gaussian
@@ -206,8 +207,9 @@ class Circuits:
 
     @property
     def _demand(self) -> Demand:
-        plan, centre = self.plan, self.threshold if self.plan.saturates else None
-        return Demand(plan.problem, plan.tolerance, plan.leeway, plan.evaluation, centre)
+        plan = self.plan
+        centre, depth = plan.saturation or (None, 0.0)
+        return Demand(plan.problem, plan.tolerance, plan.leeway, plan.evaluation, centre, depth)
 
     def _options(self, schedule: str) -> CircuitOptions:
         options, state = CircuitOptions(schedule=schedule), self.gaussian_plan
@@ -324,12 +326,15 @@ def plan_circuits(
     options: CircuitOptions,
     threshold: float | None,
     gaussian: Gaussian | None,
-    saturate: bool = False,
+    saturate: bool | Saturation = False,
     warn: bool = True,
 ) -> Circuits:
     """If the problem has a window, the Gaussian is in that window's own unit cube."""
     threshold = problem.whole.default_threshold if threshold is None else float(threshold)
-    demand = demand_of(problem, options, threshold if saturate else None)
+    if isinstance(saturate, Saturation):
+        demand = demand_of(problem, options, *saturate)
+    else:
+        demand = demand_of(problem, options, threshold if saturate else None)
     if options.max_qubits is None:
         plan = plan_for(demand, options.schedule_name)
         state = plan_preparation(gaussian, problem.widths, options, warn) if gaussian else None

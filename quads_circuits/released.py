@@ -17,11 +17,14 @@ _MOVES = {
     ("simulate", "simulate.studies"): "optimisation workers",
     ("estimators", "estimators.logical"): "symbolic workload",
     ("estimators", "estimators.physical"): "hardware models",
-    ("estimators", "estimators.runs"): "break_even generations trade",
+    ("estimators", "estimators.runs"): "generations trade",
+    ("estimators", "estimators.forecasting"): "break_even",
+    ("estimators.runs", "estimators.forecasting"): "break_even",
     ("estimators", "estimators.report"): "sweeps",
 }
 MODULES = {
     **{f"{old}.{n}": f"{new}.{n}" for (old, new), names in _MOVES.items() for n in names.split()},
+    "simulate.loop.samplers.factory": "simulate.loop.sampler_choice",
     "simulate.whole": "simulate.gates",
     "simulate.arrays": "quads_circuits.arrays",
     "estimators.campaign": "estimators.runs.comparison",

@@ -24,6 +24,7 @@ COMMANDS = (
     "optimize",
     "study",
     "report",
+    "forecast",
     "examples",
 )
 

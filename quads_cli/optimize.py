@@ -22,10 +22,24 @@ def command(
     compiler: CompilerOptions,
     runs: TrialOptions,
     method: Annotated[
-        Literal["quads", "gas", "cmaes", "pso", "basinhopping", "rejection", "ipop", "de"],
+        Literal[
+            "quads",
+            "gas",
+            "cmaes",
+            "pso",
+            "basinhopping",
+            "rejection",
+            "ipop",
+            "de",
+            "lbfgs",
+            "annealing",
+            "tabu",
+            "milp",
+        ],
         Option(
             help="The optimiser. rejection is QuADS's loop sampled classically, "
-            "ipop is CMA-ES with restarts, de is differential evolution.",
+            "ipop is CMA-ES with restarts, de is differential evolution, "
+            "lbfgs is multistart, and milp is branch and bound.",
             case_sensitive=False,
         ),
     ] = "quads",
@@ -91,6 +105,7 @@ def _print_tables(result: Result, changes: dict[str, Any]) -> None:
 
     settings = result.experiment.to_dict()
     del settings["parameters"]
+    settings["stop"] = result.experiment.stop
     if result.experiment.is_tuned:
         settings["circuit"] |= dict.fromkeys(("tol", "infidelity"), "chosen for each generation")
     settings |= {"trials": len(result.trials), **changes, **(settings.pop("circuit") or {})}
@@ -124,6 +139,8 @@ def _figures(result: Result) -> dict[str, Any]:
         "5–95 % interval": " to ".join(map(calls, result.interval)),
         "p_global": result.p_global,
     }
+    if result.experiment.stop == "own":
+        figures["until the first hit"] = f"{calls(result.until_hit().o_total)} oracle calls"
     if result.experiment.sampler == "montecarlo":
         figures["o_lower"] = f"{calls(result.o_lower)} (the paper's lower bound)"
         figures["2.3 × o_lower"] = f"{calls(result.o_paper)} (the paper's estimate)"

@@ -23,6 +23,10 @@ Jobs = Annotated[
     int | None,
     Option(help="Local workers; results do not depend on it.", show_default="all cores"),
 ]
+Stop = Annotated[
+    Literal["hit", "own"],
+    Option(help="End a trial at the known optimum, or where the method itself stops."),
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Function = Annotated[
     str,
@@ -232,6 +236,7 @@ class TrialOptions:
     ] = None
     jobs: Jobs = None
     scheduler: Scheduler = None
+    stop: Stop = "hit"
 
     def keywords(self) -> dict[str, Any]:
         optimum = read_numbers("--optimum", self.optimum)

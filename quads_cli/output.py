@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from itertools import groupby
 from typing import Any
 
@@ -161,5 +161,22 @@ def progress(description: str) -> Iterator[Callable[[int, int], None]]:
             if bar.disable and bar.get_time() - last_line > _SECONDS_BETWEEN_LINES:
                 last_line = bar.get_time()
                 typer.echo(f"{description}: {done:,} of {total:,}", err=True)
+
+        yield advance
+
+
+@contextmanager
+def stages() -> Iterator[Callable[[str, int, int], None]]:
+    """A progress display for each stage in turn. In a log, each is named as it begins."""
+    bars: dict[str, Callable[[int, int], None]] = {}
+    with ExitStack() as stack:
+
+        def advance(stage: str, done: int, total: int) -> None:
+            if stage not in bars:
+                stack.close()
+                if not sys.stderr.isatty():
+                    print(stage, file=sys.stderr)
+                bars[stage] = stack.enter_context(progress(stage))
+            bars[stage](done, total)
 
         yield advance

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -48,7 +45,7 @@ def command(
 
     for destination in destinations or []:
         check_destination(destination, SUFFIXES)
-    with _stages() as advance:
+    with output.stages() as advance:
         report = build_report(
             grid,
             hardware=machine,
@@ -71,20 +68,3 @@ def command(
         output.print_table(header, rows)
     if not report.ok:
         raise typer.Exit(1)
-
-
-@contextmanager
-def _stages() -> Iterator[Callable[[str, int, int], None]]:
-    """A progress display for each stage in turn. In a log, each is named as it begins."""
-    bars: dict[str, Callable[[int, int], None]] = {}
-    with ExitStack() as stack:
-
-        def advance(stage: str, done: int, total: int) -> None:
-            if stage not in bars:
-                stack.close()
-                if not sys.stderr.isatty():
-                    typer.echo(stage, err=True)
-                bars[stage] = stack.enter_context(output.progress(stage))
-            bars[stage](done, total)
-
-        yield advance

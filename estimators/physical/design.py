@@ -43,6 +43,8 @@ class PhysicalCost:
     reason: str | None = None
     least_physical_qubits: int | None = None
     """Where the hardware's cap is too small, the least that would do."""
+    max_qubits: int | None = None
+    """Or a budget of logical qubits that would fit within it, if one was looked for."""
 
     @property
     def volume(self) -> dict[str, float] | None:

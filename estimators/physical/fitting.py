@@ -6,7 +6,6 @@ once its gates have been costed.
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 from attrs import evolve
 
@@ -28,17 +27,17 @@ def costed_part(circuits: Circuits) -> str:
 
 def with_budget_that_fits(
     cost: PhysicalCost, circuits: Circuits, iterates: int = 1, part: str = "search_iterate"
-) -> dict[str, Any]:
-    """The cost of so many iterates as a record. If the machine is too small, it names a mend."""
-    record = cost.to_dict()
-    if cost.least_physical_qubits:
-        record["max_qubits"] = budget = budget_that_fits(circuits, cost.hardware, iterates, part)
-        record["reason"] += (
-            f" Or compile a narrower iterate, which that machine runs: give --max-qubits {budget}."
-            if budget
-            else " No narrower iterate runs on it either."
-        )
-    return record
+) -> PhysicalCost:
+    """The cost of so many iterates. If the machine is too small, its reason names a mend."""
+    if not cost.least_physical_qubits:
+        return cost
+    budget = budget_that_fits(circuits, cost.hardware, iterates, part)
+    advice = (
+        f"Or compile a narrower iterate, which that machine runs: give --max-qubits {budget}."
+        if budget
+        else "No narrower iterate runs on it either."
+    )
+    return evolve(cost, max_qubits=budget, reason=f"{cost.reason} {advice}")
 
 
 def budget_that_fits(

@@ -9,7 +9,7 @@ from numbers import Real
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from attrs import frozen
+from attrs import asdict, frozen
 
 from quads_circuits.errors import InputError, check_choice, check_count
 from quads_circuits.wording import duration
@@ -124,6 +124,9 @@ class Hardware:
             None if factories is None else int(factories),
             None if physical_qubits is None else int(physical_qubits),
         )
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
 
 
 def is_for_machine(circuit: Mapping[str, Any], hardware: Hardware) -> bool:

@@ -1,11 +1,15 @@
 """What a report has checked, and what it takes on trust."""
 
 from estimators.logical.conventions import CONVENTIONS
+from estimators.logical.iterate import Estimate
 from estimators.physical.hardware import LEFT_OUT, MODELS, describe_hardware
-from estimators.report.answer import checks_passed, is_tuned, leading, shown_point
-from estimators.report.document import Block, Notes, Record, Text
+from estimators.report.answer import shown_point
+from estimators.report.document import Block, Notes, Text
+from estimators.report.findings import Asked, PresetFindings, ReportFindings
+from estimators.runs.checks import RunChecks
 from quads_circuits.wording import duration, listing, percent, plural, show_value
-from simulate.loop.results import OUTCOMES
+from simulate.gates.findings import Verification
+from simulate.loop.results import OUTCOMES, Result
 
 _OPTIMA = {
     "known": "the function's known optimum",
@@ -31,85 +35,85 @@ _MODELS = {
 }
 
 
-def checks(report: Record) -> list[Block]:
-    passed = checks_passed(report)
+def checks(report: ReportFindings) -> list[Block]:
     blocks: list[Block] = [
-        Text("Every check passed.") if passed else Text("A check failed.", "alert")
+        Text("Every check passed.") if report.ok else Text("A check failed.", "alert")
     ]
-    for record in filter(None, (report["tuned"], report)):
-        preset = record["run"]["optimization"]["preset"]
-        blocks += [Text(f"Preset {preset}:"), Notes(_checks(record))] if record["typical"] else []
+    for each in report.presets:
+        if each.typical:
+            blocks += [
+                Text(f"Preset {each.preset}:"),
+                Notes(_checks(each.checks, each.typical.estimate)),
+            ]
     return blocks
 
 
-def _checks(record: Record) -> dict[str, str]:
-    verification, typical = record["verification"], record["typical"]
-    oracle, preparation = verification["oracle"], typical["preparation"]
-    failures = [f"{name} on {count:,}" for name, count in oracle["failures"].items() if count]
-    inputs = "every one" if oracle["exhaustive"] else f"a sample: {oracle['method']}"
-    passed = "Inconclusive" if oracle["reservation"] else "Passed"
-    unlike, failed = verification["generations_miscounted"], verification["iterates_failed"]
+def _checks(checked: RunChecks, typical: Estimate) -> dict[str, str]:
+    oracle, plan, state = checked.oracle, typical.circuits.plan, typical.circuits.gaussian_plan
+    assert oracle is not None and state is not None
+    failures = [f"{name} on {count:,}" for name, count in oracle.failures.items() if count]
+    inputs = "every one" if oracle.exhaustive else f"a sample: {oracle.method}"
+    passed = "Inconclusive" if oracle.reservation else "Passed"
+    unlike, failed = checked.generations_miscounted, checked.iterates_failed
     return {
         "Oracle": (
             f"{f'FAILED: {listing(failures)}' if failures else passed}. The typical generation's "
-            f"gates were run on {oracle['inputs_checked']:,} inputs ({inputs}), with random "
+            f"gates were run on {oracle.inputs_checked:,} inputs ({inputs}), with random "
             "measurement outcomes. The checks are the value register, the sign against f in "
             "float64, nothing marked outside the box, the inputs unchanged and every ancilla back "
             f"at zero.{_unheld(oracle)}"
         ),
         "Oracle's error": (
-            f"The tolerance is {typical['oracle']['tolerance']:.3g}, the proven bound "
-            f"{typical['oracle']['max_error']:.3g}, and the largest error met "
-            f"{oracle['largest_error']:.3g}."
-            + "".join(
-                f" A jump of f may be misjudged where {w}." for w in typical["oracle"]["caveats"]
-            )
+            f"The tolerance is {plan.tolerance:.3g}, the proven bound "
+            f"{plan.max_error:.3g}, and the largest error met "
+            f"{oracle.largest_error:.3g}."
+            + "".join(f" A jump of f may be misjudged where {w}." for w in plan.caveats)
         ),
         "Preparation": (
             "The typical generation's Gaussian has an infidelity of "
-            f"{preparation['infidelity']:.2g}, and {percent(preparation['in_box_probability'])} of "
-            f"its probability in the box ({preparation['method']}). These come from its plan's "
+            f"{state.infidelity:.2g}, and {percent(state.in_box_probability)} of "
+            f"its probability in the box ({state.fidelity_method}). These come from its plan's "
             "amplitudes."
         ),
         "Iterates": (
             f"{f'FAILED on {failed:,}' if failed else 'Passed'}. The whole iterate of "
-            f"{plural(verification['iterates_verified'], 'generation')} was verified on its gates: "
+            f"{plural(checked.iterates_verified, 'generation')} was verified on its gates: "
             "the oracle, the reflection, and the preparation and its inverse on sampled paths."
         ),
         "Counts": (
             f"{f'FAILED on {unlike:,}' if unlike else 'Passed'}. Each generation is counted from "
-            f"the gates of its parts. For {verification['generations_recounted']} generations "
+            f"the gates of its parts. For {checked.generations_recounted} generations "
             "spread through the trials, a whole shot was built, and its gates held against those "
             "counts and against the plans."
         ),
     }
 
 
-def _unheld(oracle: Record) -> str:
-    sentences = [oracle["reservation"]]
-    if oracle["plan_only"]:
-        sentences.insert(
-            0, f"Of the inputs, {oracle['plan_only']:,} were held only against the plan."
-        )
+def _unheld(oracle: Verification) -> str:
+    sentences = [oracle.reservation]
+    if oracle.plan_only:
+        sentences.insert(0, f"Of the inputs, {oracle.plan_only:,} were held only against the plan.")
     return "".join(f" {sentence}" for sentence in sentences if sentence)
 
 
-def assumptions(report: Record) -> dict[str, str]:
-    lead = leading(report)
-    return _of_runs(lead) | _of_circuits(report) | _of_machines(lead)
+def assumptions(report: ReportFindings) -> dict[str, str]:
+    lead, request = report.lead, report.request
+    return _of_runs(lead, request) | _of_circuits(report) | _of_machines(lead)
 
 
-def _of_runs(report: Record) -> dict[str, str]:
-    settings, loop = report["settings"], report["run"]["optimization"]
-    constants = loop["parameters"]
-    endings = [f"in {n:,}, {OUTCOMES[name]}" for name, n in loop["outcomes"].items() if n]
+def _of_runs(findings: PresetFindings, request: Asked) -> dict[str, str]:
+    result = findings.quads.result
+    constants = result.experiment.parameters
+    endings = [
+        f"in {n:,}, {words}" for name, words in OUTCOMES.items() if (n := result.outcomes[name])
+    ]
     schedule = (
         "Each shot's iterates are chosen from a running belief about the marked probability."
-        if is_tuned(report["run"])
-        else f"The bound on a shot's iterates grows by {constants['growth']:g} after each miss."
+        if findings.is_tuned
+        else f"The bound on a shot's iterates grows by {constants.growth:g} after each miss."
     )
     notes = {
-        "Success": _success(settings, constants["radius"]),
+        "Success": _success(request, constants.radius),
         "Expected cost": (
             "The cost of all trials over the number that succeeded, with a Bayesian bootstrap "
             "interval that is widened where successes are few. For peak qubits, the interval is "
@@ -117,100 +121,96 @@ def _of_runs(report: Record) -> dict[str, str]:
             "overlap."
         ),
         "Trials": (
-            f"{loop['trials']:,} of QuADS and {report['gas']['optimization']['trials']:,} of GAS, "
-            "with seed "
-            f"{settings['seed']}. QuADS's trials ended so: {'; '.join(endings)}."
+            f"{len(result.trials):,} of QuADS and {len(findings.gas.result.trials):,} of GAS, with "
+            f"seed {request.seed}. QuADS's trials ended so: {'; '.join(endings)}."
         ),
         "Constants": (
-            f"Preset '{loop['preset']}': QuADS takes {constants['parents']} samples a "
-            f"generation, from a step size of {constants['step_size']:g} down to "
-            f"{constants['min_step_size']:g}, for at most {constants['max_generations']} "
+            f"Preset '{findings.preset}': QuADS takes {constants.parents} samples a "
+            f"generation, from a step size of {constants.step_size:g} down to "
+            f"{constants.min_step_size:g}, for at most {constants.max_generations} "
             f"generations. {schedule} A shot of r iterates counts as r + 1 oracle calls."
         ),
-        "Simulation": _sampler(loop),
+        "Simulation": _sampler(result),
     }
-    if report["break_even"]:
+    if findings.break_even:
         notes["Break-even"] = (
             "Each dimension gets its own circuits and its own machine, and a classical evaluation "
             "takes a time in proportion to D. Above 24 bits in all, runs are Monte Carlo "
-            "estimates. An extrapolation is a straight line through the logarithm of the ratio, "
-            "and its band is the 5–95 % interval of the slope. Nothing guarantees that the trend "
-            "goes on."
+            "estimates. The calls are extrapolated as in a forecast, and the cost of each as a "
+            "power of D. Nothing guarantees that the trend goes on."
         )
     return notes
 
 
-def _success(settings: Record, radius: float) -> str:
-    ways = []
-    if settings["optimum"]:
-        place = ", ".join(shown_point(settings, settings["optimum"]))
+def _success(request: Asked, radius: float) -> str:
+    objective, ways = request.objective, []
+    if objective.optimum:
+        place = ", ".join(shown_point(request.problem, objective.optimum))
         ways.append(f"within {radius:g} of x = ({place}), as measured in the unit cube")
-    if (value := settings["optimal_value"]) is not None:
-        shown = show_value(value, settings["range"])
-        ways.append(f"at most {settings['optimal_tolerance']:g} short of the value {shown}")
+    if objective.optimal_value is not None:
+        shown = show_value(objective.optimal_value, request.value_range)
+        ways.append(f"at most {objective.optimal_tolerance:g} short of the value {shown}")
+    judged = "A feasible sample" if request.stop == "hit" else "A final best point"
     return (
-        f"A feasible sample {', or '.join(ways)}. That is {_OPTIMA[settings['optimum_source']]}. A "
-        "trial that fails is followed by a fresh one."
+        f"{judged} {', or '.join(ways)}. That is {_OPTIMA[request.optimum_source]}. A trial that "
+        "fails is followed by a fresh one."
     )
 
 
-def _sampler(loop: Record) -> str:
+def _sampler(result: Result) -> str:
     compiled = "the oracle's fixed-point f and the state that each preparation really makes"
-    if loop["sampler"] != "montecarlo":
+    if result.experiment.sampler != "montecarlo":
         return (
             "Shots are drawn from the closed form of amplitude amplification, which is exact, "
             f"over the whole grid. It uses {compiled}."
         )
     return (
         "Monte Carlo. Each generation's marked probability p is estimated by importance sampling, "
-        f"to {percent(loop['p_error'] or 0)} (root mean square), and its accepted points are drawn "
+        f"to {percent(result.p_error or 0)} (root mean square), and its accepted points are drawn "
         "from that finite sample, which may miss a small, distant part of the marked set. Shots "
         f"are played from the estimated p. It uses {compiled}, and gates are counted exactly."
     )
 
 
-def _of_circuits(report: Record) -> dict[str, str]:
-    settings, conventions = report["settings"], CONVENTIONS
-    circuit, tolerance = settings["circuit"], settings["tolerance"]
-    widths = listing([*map(str, dict.fromkeys(settings.get("widths") or [settings["bits"]]))])
-    tuned = " Preset tuned chooses precision and window anew for each generation." * is_tuned(
-        leading(report)["run"]
+def _of_circuits(report: ReportFindings) -> dict[str, str]:
+    request, circuit = report.request, report.request.circuit
+    widths = listing([*map(str, dict.fromkeys(request.problem.widths))])
+    words = (
+        f"{widths} bits a coordinate, evaluation '{circuit.evaluation}', rotations "
+        f"'{circuit.rotations}', minimizing '{circuit.minimize}'."
     )
-    fixed = (
-        f" Preset {settings['preset']} has f to within {tolerance:.3g}, and asks an infidelity of "
-        f"{circuit['infidelity']:g} of each Gaussian."
-        if tolerance
-        else ""
-    )
+    if report.lead.is_tuned:
+        words += " Preset tuned chooses precision and window anew for each generation."
+    if request.tolerance:
+        words += (
+            f" Preset {report.main.preset} has f to within {request.tolerance:.3g}, and asks an "
+            f"infidelity of {circuit.infidelity:g} of each Gaussian."
+        )
     return {
-        "Circuits": (
-            f"{widths} bits a coordinate, evaluation '{circuit['evaluation']}', "
-            f"rotations '{circuit['rotations']}', minimizing "
-            f"'{circuit['minimize']}'.{tuned}{fixed}"
-        ),
-        "Toffolis": f"{conventions['toffoli']}.",
-        "T gates": f"{conventions['t_count']}.",
-        "Logical qubits": f"{conventions['qubits'].capitalize()}.",
+        "Circuits": words,
+        "Toffolis": f"{CONVENTIONS['toffoli']}.",
+        "T gates": f"{CONVENTIONS['t_count']}.",
+        "Logical qubits": f"{CONVENTIONS['qubits'].capitalize()}.",
     }
 
 
-def _of_machines(report: Record) -> dict[str, str]:
-    hardware, cmaes = report["settings"]["hardware"], report["cmaes"]
+def _of_machines(findings: PresetFindings) -> dict[str, str]:
+    hardware, costs = findings.quads.hardware, findings.costs
     source = (
         "as measured with NumPy, in a batch, on the computer that made this report"
-        if cmaes["evaluation_time_measured"]
+        if costs.time_measured
         else "as given"
     )
-    factories = hardware["factories"]
+    model, factories = hardware.model, hardware.factories
     fixed = f" with the number of factories fixed at {factories:,}" if factories else ""
-    capped = hardware["physical_qubits"]
+    capped = hardware.physical_qubits
     goal = "the fastest within the cap" if capped else "that of the fewest qubit-seconds"
-    depth = "reaction depth" if "flasq" in hardware["model"] else "Toffoli depth, plus its T depth,"
+    depth = "reaction depth" if "flasq" in model else "Toffoli depth, plus its T depth,"
     return {
-        "Hardware": f"A surface code, on the preset {describe_hardware(hardware)}.",
+        "Hardware": f"A surface code, on the preset {describe_hardware(hardware.to_dict())}.",
         "Cost model": (
-            f"In the {MODELS[hardware['model']]} model, {_MODELS[hardware['model']]}. It leaves "
-            f"out {LEFT_OUT[hardware['model']]}. The design is {goal}{fixed}."
+            f"In the {MODELS[model]} model, {_MODELS[model]}. It leaves "
+            f"out {LEFT_OUT[model]}. The design is {goal}{fixed}."
         ),
         "Time": (
             f"A shot is never shorter than its {depth} times the reaction time. That depth "
@@ -222,7 +222,7 @@ def _of_machines(report: Record) -> dict[str, str]:
             "counts are those of a machine without faults."
         ),
         "Classical time": (
-            f"One evaluation of f takes {duration(cmaes['evaluation_time'])}, {source}, on one "
+            f"One evaluation of f takes {duration(costs.evaluation_time)}, {source}, on one "
             "core. The update of the Gaussian is charged to no method, nor is QuADS's own "
             "classical work part of its time."
         ),

@@ -4,33 +4,41 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Sequence
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, frozen
 
 from estimators.physical.hardware import Hardware, read_duration
-from estimators.report import formats, sections
-from estimators.report.answer import answer_sentences, answer_table, checks_passed
-from estimators.report.document import Drawing
+from estimators.report import formats
+from estimators.report.document import Document, Summary
 from estimators.runs.comparison import (
     CLASSICAL_FACTOR_OVER_D,
-    RIVALS,
     Comparison,
     Progress,
     measure_evaluation_time,
 )
-from quads_circuits.errors import InputError, keeping_warnings, warn, warnings_so_far
+from estimators.runs.goals import GivenGoal, judge_of
+from quads_circuits.errors import (
+    InputError,
+    check_choice,
+    check_count,
+    keeping_warnings,
+    warn,
+    warnings_so_far,
+)
 from quads_circuits.files import check_destination, write_text
-from quads_circuits.notebook import html_table
+from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
 from quads_circuits.records import to_json
+from simulate.loop.experiment import MAX_TRIALS
 from simulate.loop.results import Result
+from simulate.loop.run import STOPS
 from simulate.studies.workers import Workers
 
 if TYPE_CHECKING:
-    from estimators.runs.break_even import MethodCosts
+    from estimators.report.findings import PresetFindings, ReportFindings
+    from estimators.runs.methods import MethodCosts
 
 SUFFIXES = (".html", ".md", ".json", ".bib")
 
@@ -40,18 +48,27 @@ class Report:
     """What a whole run costs, as data and as a page. Make one with `build_report`."""
 
     _record: dict[str, Any]
-    _drawings: tuple[Drawing, ...]
+    _document: Document
+    _summary: Summary
+
+    @classmethod
+    def _of(cls, findings: ReportFindings) -> Report:
+        """It keeps no trial, since their circuits are large."""
+        from estimators.report.answer import answer_sentences, answer_table
+        from estimators.report.record import record
+        from estimators.report.sections import document
+
+        summary = Summary(answer_sentences(findings), answer_table(findings), findings.ok)
+        return cls(record(findings), document(findings), summary)
 
     @property
     def ok(self) -> bool:
         """Whether every check of the circuits passed."""
-        return checks_passed(self._record)
+        return self._summary.ok
 
     def summary(self) -> tuple[list[str], list[str], list[list[str]]]:
         """The answer in sentences, and the header and rows of its table."""
-        table = answer_table(self._record)
-        rows = [[str(cell) for cell in row] for row in table.rows]
-        return answer_sentences(self._record), list(table.header), rows
+        return self._summary.as_text()
 
     def to_dict(self) -> dict[str, Any]:
         """Every figure of the report. What is unbounded is `math.inf`."""
@@ -59,10 +76,10 @@ class Report:
 
     def to_html(self) -> str:
         """One page, which needs no other file and no network."""
-        return formats.html(sections.document(self._record, self._drawings))
+        return formats.html(self._document)
 
     def to_markdown(self) -> str:
-        return formats.markdown(sections.document(self._record, self._drawings))
+        return formats.markdown(self._document)
 
     def save(self, path: str | Path) -> None:
         """Write the format that the suffix names: `.html`, `.md`, `.json` or `.bib`."""
@@ -76,12 +93,10 @@ class Report:
         write_text(path, writers[suffix]())
 
     def _repr_html_(self) -> str:
-        sentences, header, rows = self.summary()
-        paragraphs = "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
-        return paragraphs + html_table("", header, rows)
+        return self._summary.as_html()
 
     def __repr__(self) -> str:
-        return f"Report({answer_sentences(self._record)[0]})"
+        return f"Report({self._summary.sentences[0]})"
 
 
 def build_report(
@@ -101,6 +116,7 @@ def build_report(
     scheduler: str | None = None,
     optimal_value: float | None = None,
     optimal_tolerance: float | None = None,
+    stop: str = "hit",
     **circuit: Any,
 ) -> Report:
     """Play QuADS and GAS on their compiled circuits, and classical rivals, and cost the runs.
@@ -122,73 +138,79 @@ def build_report(
         scheduler: The address of a Dask scheduler, whose workers then play the trials.
         optimal_value: The value that counts as success, as for `optimize`.
         optimal_tolerance: By how much a point may fall short of that.
+        stop: `own` lets each method stop by itself, and gives the first hit beside that.
         **circuit: `tol`, `infidelity` and the other compiler options of `compile_circuits`.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"A report needs a Problem, not {problem!r}. Use Problem.create.")
-    measured = evaluation_time is None
-    seconds = read_duration(
-        "evaluation time",
-        measure_evaluation_time(problem) if evaluation_time is None else evaluation_time,
-    )
-    of_reading = warnings_so_far()
+    check_count("The number of trials", trials, 1, MAX_TRIALS // CLASSICAL_FACTOR_OVER_D)
+    check_choice("stop", stop, STOPS)
+    players, of_reading = _Players(problem, evaluation_time), warnings_so_far()
     with Workers(jobs, scheduler) as workers, keeping_warnings() as warnings:
-        comparison = Comparison.create(
-            problem,
-            optimum,
-            trials,
-            seed,
-            preset,
-            circuit,
-            hardware,
-            workers,
-            progress,
-            optimal_value,
-            optimal_tolerance,
+        given, options = (
+            GivenGoal(optimum, optimal_value, optimal_tolerance),
+            CircuitOptions.create(circuit),
+        )
+        judge, machine = judge_of(problem, given, seed, preset), hardware or Hardware.create()
+        comparison = Comparison(
+            given, judge, int(trials), int(seed), preset, stop, options, machine, workers, progress
         )
         if dims := sorted(set(break_even or ())):
             comparison = evolve(comparison, classical_factor=CLASSICAL_FACTOR_OVER_D)
         sweep = [comparison.in_dimension(dim) for dim in dims]
-        players = _Players(seconds / problem.dim)
-        figures, drawings = _figures(comparison, sweep, players, measured)
-        figures["tuned"] = None
-        if tuned and preset != "tuned":
-            again = [evolve(each, preset="tuned") for each in (comparison, *sweep)]
-            figures["tuned"], tuned_drawings = _figures(again[0], again[1:], players, measured)
-            drawings = tuned_drawings or drawings
+        main = players.findings(comparison, sweep, preset)
+        beside = (
+            players.findings(comparison, sweep, "tuned") if tuned and preset != "tuned" else None
+        )
         # The trade tries coarse oracles on purpose, so what it is warned of is not the run's.
-        figures["warnings"] = list(dict.fromkeys([*of_reading, *warnings]))
-        from estimators.report.record import whole_record
+        warned = list(dict.fromkeys([*of_reading, *warnings]))
+        from estimators.report.findings import Asked, ReportFindings
         from estimators.runs.trade import precision_trade
 
         fixed = evolve(comparison, preset="paper") if preset == "tuned" else comparison
-        figures["trade"] = precision_trade(fixed) if trade else None
-    return Report(whole_record(comparison, figures), drawings)
+        traded = precision_trade(fixed) if trade else None
+        return Report._of(ReportFindings(Asked.of(comparison), main, beside, traded, warned))
 
 
 class _Players:
     """Plays each method once. The rivals from outside QuADS serve every preset."""
 
-    def __init__(self, seconds_per_coordinate: float) -> None:
-        self._seconds = seconds_per_coordinate
+    def __init__(self, problem: Problem, evaluation_time: float | str | None) -> None:
+        self._measured = evaluation_time is None
+        given = measure_evaluation_time(problem) if evaluation_time is None else evaluation_time
+        self._seconds_per_coordinate = read_duration("evaluation time", given) / problem.dim
         self._played: dict[tuple[int, str], MethodCosts] = {}
 
-    def costs(self, comparison: Comparison, remark: str = "") -> MethodCosts:
+    def findings(
+        self, comparison: Comparison, sweep: list[Comparison], preset: str
+    ) -> PresetFindings:
+        comparison = evolve(comparison, preset=preset)
+        costs = self._costs(comparison, "")
+        others = [
+            self._costs(evolve(each, preset=preset), f" at D = {each.problem.dim}")
+            for each in sweep
+        ]
+        from estimators.report.findings import PresetFindings
+
+        return PresetFindings.of(comparison, costs, others)
+
+    def _costs(self, comparison: Comparison, remark: str) -> MethodCosts:
         dim = comparison.problem.dim
         if (dim, comparison.preset) not in self._played:
             quads, gas = comparison.cost("quads", remark), comparison.cost("gas", remark)
             warn(*_warnings(quads.result, gas.result))
-            from estimators.runs.break_even import MethodCosts
+            from estimators.runs.methods import MethodCosts, RivalCost
 
+            seconds = float(f"{self._seconds_per_coordinate * dim:.12g}")
             known = next((c.rivals for (d, _), c in self._played.items() if d == dim), {})
             rivals = {
                 name: known[name]
                 if known and name != "rejection"
-                else comparison.play_rival(rival, remark)
-                for name, rival in RIVALS.items()
+                else RivalCost(name, comparison.play_rival(rival, remark), seconds)
+                for name, rival in comparison.rivals.items()
             }
-            seconds = float(f"{self._seconds * dim:.12g}")
-            self._played[dim, comparison.preset] = MethodCosts(quads, gas, rivals, seconds)
+            costs = MethodCosts(quads, gas, rivals, seconds, self._measured)
+            self._played[dim, comparison.preset] = costs
         return self._played[dim, comparison.preset]
 
 
@@ -196,15 +218,3 @@ def _warnings(quads: Result, gas: Result) -> list[str]:
     """Where only one of the two never succeeds, that is a finding, and no fault of the goal."""
     results = [result for result in (quads, gas) if result.p_global] or [gas]
     return [message for result in results for message in result.warnings]
-
-
-def _figures(
-    comparison: Comparison, sweep: list[Comparison], players: _Players, measured: bool
-) -> tuple[dict[str, Any], tuple[Drawing, ...]]:
-    costs = players.costs(comparison)
-    from estimators.report.record import preset_record
-    from estimators.runs.break_even import break_even
-
-    figures, drawings = preset_record(comparison, costs, measured)
-    points = [players.costs(each, f" at D = {each.problem.dim}").as_point() for each in sweep]
-    return figures | {"break_even": break_even(points) if points else None}, drawings

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from html import escape
 from typing import Any, NamedTuple, TypeAlias
 
-Record: TypeAlias = Mapping[str, Any]
+from quads_circuits.notebook import html_table
 
 
 class Ranged(NamedTuple):
@@ -18,11 +19,6 @@ class Ranged(NamedTuple):
     def of(cls, value: float, interval: Sequence[float], show: Callable[[float], str]) -> Ranged:
         low, high = map(show, interval)
         return cls(show(value), "" if low == high else f"{low} to {high}")
-
-    @classmethod
-    def at(cls, figures: Record, key: str, show: Callable[[float], str]) -> Ranged:
-        """The figure of that key, whose interval is under `intervals`."""
-        return cls.of(figures[key], figures["intervals"][key], show)
 
     def __str__(self) -> str:
         return f"{self.value} ({self.interval})" if self.interval else self.value
@@ -77,3 +73,21 @@ class Document(NamedTuple):
     title: str
     subtitle: str
     sections: Mapping[str, Sequence[Block]]
+
+
+class Summary(NamedTuple):
+    """A page's answer, for a terminal or a notebook."""
+
+    sentences: list[str]
+    table: TextTable
+    ok: bool
+    """Whether every check of the circuits passed."""
+
+    def as_text(self) -> tuple[list[str], list[str], list[list[str]]]:
+        rows = [[str(cell) for cell in row] for row in self.table.rows]
+        return list(self.sentences), list(self.table.header), rows
+
+    def as_html(self) -> str:
+        sentences, header, rows = self.as_text()
+        paragraphs = "".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)
+        return paragraphs + html_table("", header, rows)

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
-from estimators.report import answer, charts
+from estimators.forecasting.break_even import BreakEven
+from estimators.report import answer, charts, verdicts
 from estimators.report.assumptions import assumptions, checks
 from estimators.report.document import (
     Block,
@@ -12,16 +14,20 @@ from estimators.report.document import (
     Charts,
     Code,
     Document,
-    Drawing,
     Notes,
     Ranged,
-    Record,
     Text,
     TextTable,
 )
+from estimators.report.findings import Asked, PresetFindings, ReportFindings, Typical, versions
 from estimators.report.machine_sections import physical_design, volume
 from estimators.report.sources import sources
 from estimators.report.tuning_sections import classical, tuning
+from estimators.runs.cost import PartCost, RunCost
+from estimators.runs.history import Convergence
+from estimators.runs.trade import Trade
+from quads_circuits.planning.counts import Counts
+from quads_circuits.problem import Problem
 from quads_circuits.problem.readers.problem_files import to_toml
 from quads_circuits.wording import (
     duration,
@@ -37,66 +43,63 @@ from quads_circuits.wording import (
 _CONVERGENCE_STRIDE = 6
 
 
-def document(report: Record, drawings: Sequence[Drawing]) -> Document:
-    settings = report["settings"]
-    named = settings["function"] != settings["formula"]
-    subject = settings["function"].replace("_", " ") if named else "a formula"
-    ranges = [f"[{show_value(e[0], e)}, {show_value(e[1], e)}]" for e in settings["domain"]]
-    domain = " × ".join(ranges) if len(set(ranges)) > 1 else f"{ranges[0]} in each coordinate"
-    versions = ", ".join(f"{name} {version}" for name, version in report["versions"].items())
-    lead = answer.leading(report)
-    typical = Text("These are the circuits of the typical generation.")
+def document(report: ReportFindings) -> Document:
+    lead, request = report.lead, report.request
+    typical, made_with = lead.typical, ", ".join(f"{n} {v}" for n, v in versions().items())
+    drawn = Text("These are the circuits of the typical generation.")
     sections: dict[str, Sequence[Block]] = {
         "The answer": _answer(report),
-        "Warnings": [Text(message, "alert") for message in report["warnings"]],
-        "Cost breakdown": _breakdown(lead) if lead["typical"] else [],
-        "Tuning": tuning(lead) if lead["typical"] and answer.is_tuned(lead["run"]) else [],
-        "Convergence": _convergence(lead["convergence"], settings["range"]),
+        "Warnings": [Text(message, "alert") for message in report.warnings],
+        "Cost breakdown": [*_breakdown(lead), _one_call(typical, request)] if typical else [],
+        "Tuning": tuning(lead.generations) if typical and lead.is_tuned else [],
+        "Convergence": _convergence(lead.convergence, request.value_range),
         "Physical design": physical_design(lead),
-        "Where the volume goes": volume(lead) if lead["typical"] else [],
-        "Classical rivals": classical(lead),
-        "Precision trade": _trade(report["trade"]) if report["trade"] else [],
-        "Break-even": _break_even(lead["break_even"]) if lead["break_even"] else [],
-        "Circuits": [typical, *drawings] if lead["typical"] else [],
+        "Where the volume goes": volume(lead.quads, typical.estimate) if typical else [],
+        "Classical rivals": classical(lead, request.problem),
+        "Precision trade": _trade(report.trade) if report.trade else [],
+        "Break-even": _break_even(lead.break_even) if lead.break_even else [],
+        "Circuits": [drawn, *typical.drawings] if typical else [],
         "Verification": checks(report),
         "Assumptions": [Notes(assumptions(report))],
         "References": sources(report),
         "Reproduce": [
-            *_problem_file(settings),
-            Code(report["command"]),
-            Text(f"Made with {versions}."),
+            *_problem_file(request.problem),
+            Code(report.command),
+            Text(f"Made with {made_with}."),
         ],
     }
     shown = {title: blocks for title, blocks in sections.items() if blocks}
-    if problem := settings.get("problem"):
-        size = f"{plural(settings['dim'], 'variable')} in {plural(sum(settings['widths']), 'bit')}"
-        goal = (
-            f"{'Maximise' if problem['maximize'] else 'Minimise'} {shortened(settings['formula'])}"
-        )
-        conditions = "; ".join(first_few(problem["subject_to"]))
-        goal += f", subject to {conditions}" * bool(conditions)
-        return Document(f"What QuADS costs on {subject}, {size}", goal, shown)
-    return Document(
-        f"What QuADS costs on {subject}, D = {settings['dim']}, τ = {settings['bits']}",
-        f"f(x) = {settings['formula']}, on {domain}",
-        shown,
-    )
+    return Document(*_headings(request.problem), shown)
 
 
-def _problem_file(settings: Record) -> list[Block]:
-    if "problem" not in settings:
+def _headings(problem: Problem) -> tuple[str, str]:
+    subject = problem.name.replace("_", " ") if problem.name else "a formula"
+    if not problem.definition:
+        ranges = [f"[{show_value(e[0], e)}, {show_value(e[1], e)}]" for e in problem.domain]
+        domain = " × ".join(ranges) if len(set(ranges)) > 1 else f"{ranges[0]} in each coordinate"
+        size = f"D = {problem.dim}, τ = {problem.bits}"
+        return f"What QuADS costs on {subject}, {size}", f"f(x) = {problem.formula}, on {domain}"
+    size = f"{plural(problem.dim, 'variable')} in {plural(sum(problem.widths), 'bit')}"
+    goal = f"{'Minimise' if problem.sign > 0 else 'Maximise'} {shortened(problem.formula)}"
+    if conditions := "; ".join(first_few(problem.definition["subject_to"])):
+        goal += f", subject to {conditions}"
+    return f"What QuADS costs on {subject}, {size}", goal
+
+
+def _problem_file(problem: Problem) -> list[Block]:
+    if not problem.definition:
         return []
     return [
         Text("Save this as problem.toml, and run the command below it."),
-        Code(to_toml(settings["problem"]), "toml"),
+        Code(to_toml(problem.definition), "toml"),
     ]
 
 
-def _answer(report: Record) -> list[Block]:
+def _answer(report: ReportFindings) -> list[Block]:
     first, *rest = answer.answer_sentences(report)
-    blocks: list[Block] = [Text(first, "lead" if answer.checks_passed(report) else "alert")]
+    blocks: list[Block] = [Text(first, "lead" if report.ok else "alert")]
     blocks += [*map(Text, rest), answer.answer_table(report)]
-    if report["run"]["optimization"]["sampler"] == "montecarlo":
+    if report.main.quads.result.experiment.sampler == "montecarlo":
         blocks.append(
             Text(
                 "The grid is too large to enumerate, so the runs are Monte Carlo estimates; see "
@@ -106,24 +109,20 @@ def _answer(report: Record) -> list[Block]:
     return blocks
 
 
-def _breakdown(report: Record) -> list[Block]:
-    typical = report["typical"]
-    parts = ("oracle", "preparation", "reflection", "iterate", "search_iterate", "phase_gradient")
-    keys = ("toffoli", "t_count", "two_qubit_gates", "measurements", "reaction_depth", "qubits")
-    single = [
-        [part.replace("_", " "), *(_count(typical[part], key) for key in keys)]
-        for part in parts
-        if typical[part]
-    ]
-    medians = ("oracle_toffoli", "preparation_toffoli", "iterates")
+def _breakdown(findings: PresetFindings) -> list[Block]:
     by_generation = [
-        [str(n), f"{g['quantum_trials']:,} of {g['trials']:,}", *(number(g[k]) for k in medians)]
-        for n, g in enumerate(report["generations"])
-        if g["quantum_trials"]
+        [
+            str(n),
+            f"{g.quantum_trials:,} of {g.trials:,}",
+            *map(number, (g.oracle_toffoli, g.preparation_toffoli, g.iterates)),
+        ]
+        for n, g in enumerate(findings.generations)
+        if g.quantum_trials
     ]
+    bars = {"QuADS": charts.Bar.of(findings.quads), "GAS": charts.Bar.of(findings.gas)}
     return [
         Text(
-            f"From here on, QuADS and GAS have preset {report['run']['optimization']['preset']}. "
+            f"From here on, QuADS and GAS have preset {findings.preset}. "
             "Each generation is charged its own circuits. Every shot has its phase gradients and "
             "one preparation. An iterate adds the oracle, the reflection and two preparations, "
             "which share one shear where that is cheaper: the search iterate is what is charged."
@@ -132,12 +131,12 @@ def _breakdown(report: Record) -> list[Block]:
             [
                 Chart(
                     "Toffolis by part. The thin line spans the total's 5–95 % interval.",
-                    partial(charts.parts, report),
+                    partial(charts.parts, bars),
                 ),
                 Chart(
                     "QuADS's iterate as the Gaussian adapts: medians over the trials that ran "
                     "circuits.",
-                    partial(charts.generations, report),
+                    partial(charts.generations, findings.generations),
                 ),
             ],
             TextTable(
@@ -147,58 +146,62 @@ def _breakdown(report: Record) -> list[Block]:
                 "the iterates run, over all the trials still running.",
             ),
         ),
-        _by_part("QuADS", report["run"], "Phase gradients count as preparation."),
-        _by_part("GAS", report["gas"], "GAS prepares its state with Hadamards alone."),
-        TextTable(
-            [
-                "one call",
-                "Toffolis",
-                "T gates",
-                "two-qubit gates",
-                "measurements",
-                "reaction depth",
-                "qubits",
-            ],
-            single,
-            "The typical generation: that of QuADS's median iterate, by cost. Its threshold is "
-            f"{show_value(typical['settings']['threshold'], report['settings']['range'])}.",
-        ),
+        _by_part("QuADS", findings.quads, "Phase gradients count as preparation."),
+        _by_part("GAS", findings.gas, "GAS prepares its state with Hadamards alone."),
     ]
 
 
-def _by_part(name: str, run: Record, caption: str) -> TextTable:
-    lines: dict[str, Callable[[Record], str | Ranged]] = {
-        "Toffolis": lambda part: Ranged.at(part, "toffoli", number),
-        "share of them": lambda part: percent(part["share"]),
-        "T gates": lambda part: Ranged.at(part, "t_count", number),
-        "two-qubit gates": lambda part: Ranged.at(part, "two_qubit_gates", number),
-        "measurements": lambda part: Ranged.at(part, "measurements", number),
-        "reaction depth": lambda part: Ranged.at(part, "reaction_depth", number),
-        "ancilla blocks": lambda part: Ranged.at(part, "volume", number),
-        "peak qubits": lambda part: f"{part['qubits']:,}",
+def _one_call(typical: Typical, request: Asked) -> TextTable:
+    estimate = typical.estimate
+    parts = ("oracle", "preparation", "reflection", "iterate", "search_iterate", "phase_gradient")
+    rows = [
+        [part.replace("_", " "), *_cells(counts)]
+        for part in parts
+        if (counts := getattr(estimate, part))
+    ]
+    header = ["Toffolis", "T gates", "two-qubit gates", "measurements", "reaction depth", "qubits"]
+    threshold = show_value(request.problem.sign * estimate.circuits.threshold, request.value_range)
+    caption = (
+        "The typical generation: that of QuADS's median iterate, by cost. Its threshold is "
+        f"{threshold}."
+    )
+    return TextTable(["one call", *header], rows, caption)
+
+
+def _cells(counts: Counts) -> list[str]:
+    gates = counts.toffoli, counts.t_count, math.ceil(counts.two_qubit_gates), counts.measurements
+    depth = f"{'' if counts.toffoli_depth_exact else '≤ '}{counts.reaction_depth:,}"
+    return [*(f"{count:,}" for count in gates), depth, f"{counts.qubits:,}"]
+
+
+def _by_part(name: str, run: RunCost, caption: str) -> TextTable:
+    lines: dict[str, Callable[[PartCost], str | Ranged]] = {
+        "Toffolis": lambda part: Ranged.of(*part.toffoli, number),
+        "share of them": lambda part: percent(part.share),
+        "T gates": lambda part: Ranged.of(*part.t_count, number),
+        "two-qubit gates": lambda part: Ranged.of(*part.two_qubit_gates, number),
+        "measurements": lambda part: Ranged.of(*part.measurements, number),
+        "reaction depth": lambda part: Ranged.of(*part.reaction_depth, number),
+        "ancilla blocks": lambda part: Ranged.of(*part.volume, number),
+        "peak qubits": lambda part: f"{part.qubits.value:,}",
     }
-    if run["physical"]["feasible"]:
-        lines["time"] = lambda part: Ranged.at(part, "seconds", duration)
-    rows = [[label, *map(cell, run["parts"].values())] for label, cell in lines.items()]
-    return TextTable([f"{name}, whole run", *run["parts"]], rows, caption)
+    if run.physical.design:
+        lines["time"] = lambda part: Ranged.of(*part.seconds, duration)
+    rows = [[label, *map(cell, run.parts.values())] for label, cell in lines.items()]
+    return TextTable([f"{name}, whole run", *run.parts], rows, caption)
 
 
-def _count(counts: Record, key: str) -> str:
-    bound = key == "reaction_depth" and not counts["toffoli_depth_exact"]
-    return f"{'≤ ' * bound}{counts[key]:,}"
-
-
-def _convergence(curves: Record, ends: Sequence[float]) -> list[Block]:
+def _convergence(curves: Convergence, ends: Sequence[float]) -> list[Block]:
     def value(f: float) -> str:
         return precisely(f, (ends[1] - ends[0]) / 1000, least=3) if math.isfinite(f) else "–"
 
     rows = [
         [
             number(budget),
-            *(percent(curves[method]["found"][n]) for method in ("quads", "gas")),
-            *(value(curves[method]["best_value"][n]) for method in ("quads", "gas")),
+            *(percent(each.found[n]) for each in (curves.quads, curves.gas)),
+            *(value(each.best_value[n]) for each in (curves.quads, curves.gas)),
         ]
-        for n, budget in enumerate(curves["toffoli"])
+        for n, budget in enumerate(curves.toffoli)
     ]
     header = ["Toffolis spent", "QuADS found", "GAS found", "QuADS best f", "GAS best f"]
     found = partial(charts.convergence, curves, "found", "trials that found it, %")
@@ -221,19 +224,19 @@ def _convergence(curves: Record, ends: Sequence[float]) -> list[Block]:
     ]
 
 
-def _trade(trade: Record) -> list[Block]:
+def _trade(trade: Trade) -> list[Block]:
     cells: dict[str, list[Ranged]] = {}
-    for point in (*trade["points"], *trade["gas"]):
-        figure = Ranged.of(point["toffoli"], point["interval"], number)
+    for point in (*trade.points, *trade.gas):
+        figure = Ranged.of(point.toffoli, point.interval, number)
         cells.setdefault(charts.trade_label(point), []).append(figure)
-    tolerances = [answer.power_of_two(point["rel_tol"]) for point in trade["gas"]]
+    tolerances = [verdicts.power_of_two(point.rel_tol) for point in trade.gas]
     toffolis = partial(charts.trade, trade, "toffoli", "Toffolis")
     calls = partial(charts.trade, trade, "o_total", "oracle calls")
     return [
         Text(
             "With one oracle and one infidelity for a whole run, coarser circuits make each "
             "iterate cheaper, but may need more iterates and fail more trials. "
-            f"{answer.cheapest_setting(trade)}"
+            f"{verdicts.cheapest_setting(trade)}"
         ),
         Charts(
             [
@@ -251,24 +254,31 @@ def _trade(trade: Record) -> list[Block]:
     ]
 
 
-def _break_even(record: Record) -> list[Block]:
+def _break_even(found: BreakEven) -> list[Block]:
     rows = [
         [
-            f"{point['dim']}{'†' * (point['sampler'] == 'montecarlo')}",
-            *(Ranged.at(point, f"{method}_toffoli", number) for method in ("quads", "gas")),
-            Ranged.at(point, "quads_seconds", duration)
-            if point["physical_qubits"]
+            f"{point.dim}{'†' if point.quads.result.experiment.sampler == 'montecarlo' else ''}",
+            *(Ranged.of(*run.toffoli, number) for run in (point.quads, point.gas)),
+            Ranged.of(*point.quads.seconds, duration)
+            if point.quads.physical.design
             else "no design",
-            *(Ranged.at(point, f"{r}_seconds", duration) for r in ("rejection", "classical")),
+            *(
+                Ranged.of(*r.seconds, duration)
+                for r in (point.rivals["rejection"], point.best_rival)
+            ),
         ]
-        for point in record["points"]
+        for point in found.points
     ]
-    gas = partial(charts.over_dimension, record, "gas", "toffoli", "Toffolis, QuADS ÷ GAS")
-    clock = partial(
-        charts.over_dimension, record, "rejection", "seconds", "time, QuADS ÷ rejection"
+
+    def ratios(rival: str, label: str) -> Callable[[Any], None]:
+        return partial(charts.over_dimension, *found.curves(rival), found.crossings[rival], label)
+
+    gas, clock = (
+        ratios("gas", "Toffolis, QuADS ÷ GAS"),
+        ratios("rejection", "time, QuADS ÷ rejection"),
     )
     return [
-        *map(Text, answer.break_even_sentences(record)),
+        *map(Text, verdicts.break_even_sentences(found.crossings)),
         Charts(
             [
                 Chart("Against GAS. QuADS wins below the line.", gas),

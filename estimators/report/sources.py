@@ -1,6 +1,7 @@
 """The works that a report's figures rest on."""
 
-from estimators.report.document import Block, Code, Record, Text
+from estimators.report.document import Block, Code, Text
+from estimators.report.findings import ReportFindings
 from quads_circuits import references
 
 _OF_MODELS = {
@@ -8,29 +9,30 @@ _OF_MODELS = {
     "gidney-fowler": ("gidney2018",),
     "beverland": ("litinski2019",),
 }
+_OF_RIVALS = {"lbfgs": "byrd1995", "annealing": "kirkpatrick1983", "tabu": "glover1989"}
 
 
-def works(report: Record) -> list[str]:
+def works(report: ReportFindings) -> list[str]:
     """Their keys in the bibliography."""
     return [key for keys in _by_purpose(report).values() for key in keys]
 
 
-def sources(report: Record) -> list[Block]:
+def sources(report: ReportFindings) -> list[Block]:
     blocks: list[Block] = []
     for purpose, keys in _by_purpose(report).items():
         blocks += [Text(purpose, "heading"), *map(Text, references.citations(keys))]
-    return [*blocks, Code(report["bibtex"], "bibtex")]
+    return [*blocks, Code(references.bibtex(works(report)), "bibtex")]
 
 
-def _by_purpose(report: Record) -> dict[str, list[str]]:
-    settings = report["settings"]
-    direct = settings["circuit"]["rotations"] == "direct"
-    models = dict.fromkeys(machine["hardware"]["model"] for machine in report["machines"])
-    problem = settings.get("problem", {})
-    variables = problem.get("variables", {}).values()
-    discrete = any(each.keys() & {"integer", "binary", "values"} for each in variables)
-    constrained = bool(problem.get("subject_to"))
-    sampled = report["run"]["optimization"]["sampler"] == "montecarlo"
+def _by_purpose(report: ReportFindings) -> dict[str, list[str]]:
+    request, main = report.request, report.main
+    direct = request.circuit.rotations == "direct"
+    models = dict.fromkeys(run.machine.hardware.model for run in main.models)
+    discrete, constrained = (
+        bool(request.objective.discrete.any()),
+        bool(request.problem.constraints),
+    )
+    sampled = main.quads.result.experiment.sampler == "montecarlo"
     return {
         "The searches": [
             *("morimoto2024", "grover1996", "durr1996", "baritompa2005", "brassard2000"),
@@ -47,6 +49,7 @@ def _by_purpose(report: Record) -> dict[str, list[str]]:
         ],
         "Rivals and statistics": [
             *("auger2005", "storn1997", "kennedy1995", "clerc2002", "wales1997"),
+            *(key for name, key in _OF_RIVALS.items() if name in main.costs.rivals),
             *["deb2000"] * constrained,
             *("rubin1981", "clopper1934", *["au2001"] * sampled),
         ],

@@ -186,7 +186,7 @@ def estimate_record(
 
     record, part = logical.estimate(circuits, progress).to_dict(), part or costed_part(circuits)
     cost = physical.physical_cost(circuits.part(part), hardware)
-    record["physical"] = with_budget_that_fits(cost, circuits, part=part) | {"part": part}
+    record["physical"] = with_budget_that_fits(cost, circuits, part=part).to_dict() | {"part": part}
     with keeping_warnings() as of_machines:
         if reason := record["physical"]["reason"]:
             warn(reason, stacklevel=3)

@@ -3,8 +3,12 @@
 from functools import partial
 
 from estimators.report import charts
-from estimators.report.document import Block, Chart, Charts, Ranged, Record, Text, TextTable
-from estimators.runs.comparison import RIVALS
+from estimators.report.answer import successes
+from estimators.report.document import Block, Chart, Charts, Ranged, Text, TextTable
+from estimators.report.findings import PresetFindings
+from estimators.runs.history import GenerationMedians
+from estimators.runs.methods import RivalCost
+from quads_circuits.problem import Problem
 from quads_circuits.wording import duration, number, percent
 
 _USES = {
@@ -12,7 +16,7 @@ _USES = {
     "probes": "sizing the window's cells",
     "compiler": "filling the oracles' tables",
 }
-_UNTIMED = " Here no rival is timed, because the time of an evaluation was given."
+_UNTIMED = " Here Python code is not timed, because the time of an evaluation was given."
 _SEPARABLE = (
     "This f is a sum of one-coordinate terms, so the compiler's tables alone would give its "
     "minimum. The loop never uses them so, and neither does any rival here. Such a function "
@@ -20,19 +24,19 @@ _SEPARABLE = (
 )
 
 
-def tuning(report: Record) -> list[Block]:
+def tuning(generations: list[GenerationMedians]) -> list[Block]:
     rows = [
         [
             str(n),
-            f"{g['quantum_trials']:,} of {g['trials']:,}",
-            number(g["tolerance"], 2),
-            percent(g["window_share"]),
-            number(g["index_bits"]),
+            f"{g.quantum_trials:,} of {g.trials:,}",
+            number(g.tolerance, 2),
+            percent(g.window_share or 0),
+            number(g.index_bits),
         ]
-        for n, g in enumerate(report["generations"])
-        if g["quantum_trials"]
+        for n, g in enumerate(generations)
+        if g.quantum_trials
     ]
-    series = partial(charts.by_generation, report["generations"])
+    series = partial(charts.by_generation, generations)
     return [
         Text(
             "Each generation compiles an oracle for the Gaussian's window alone, which is precise "
@@ -59,40 +63,38 @@ def tuning(report: Record) -> list[Block]:
     ]
 
 
-def classical(report: Record) -> list[Block]:
-    def tie(rival: Record) -> str:
-        known = rival["optimization"]["p_global"] and report["run"]["physical"]["feasible"]
-        return (
-            duration(rival["break_even_evaluation_time"]).replace("unbounded", "never")
-            if known
-            else "–"
-        )
+def classical(findings: PresetFindings, problem: Problem) -> list[Block]:
+    costs, runs = findings.costs, (findings.quads, findings.gas)
+
+    def tie(rival: RivalCost) -> str:
+        if rival.is_compiled or not (rival.result.p_global and findings.quads.physical.design):
+            return "–"
+        return duration(costs.break_even_evaluation_time(rival)).replace("unbounded", "never")
 
     rivals: list[list[str | Ranged]] = [
         [
-            RIVALS[name].title,
-            f"{rival['optimization']['outcomes']['found']:,} of "
-            f"{rival['optimization']['trials']:,}",
-            Ranged.at(rival, "evaluations", number),
-            duration(rival["modelled_seconds"]),
-            duration(rival["timed_seconds"]),
+            rival.title,
+            successes(rival.result),
+            Ranged.of(*rival.evaluations, number),
+            "–" if rival.is_compiled else duration(rival.modelled_seconds.value),
+            duration(costs.timed(rival)),
             tie(rival),
         ]
-        for name, rival in report["rivals"].items()
+        for rival in costs.rivals.values()
     ]
     own = [
-        [words, *(number(report[key]["classical_evaluations"][use]) for key in ("run", "gas"))]
+        [words, *(number(run.classical_evaluations[use]) for run in runs)]
         for use, words in _USES.items()
-        if use == "checks" or report["run"]["optimization"]["preset"] == "tuned"
+        if use == "checks" or findings.is_tuned
     ]
     return [
         TextTable(
             ["rival", "successes", "evaluations", "modelled", "timed", "QuADS wins if f takes"],
             rivals,
-            "Until the optimum is found. Modelled time is the evaluations times the time of one. "
-            "Timed is the processor time of the Python code, on the computer that made this "
-            "report. Rejection sampling is worked out from its probabilities, and is not timed."
-            + ("" if report["cmaes"]["evaluation_time_measured"] else _UNTIMED),
+            "Until a success. A compiled solver is ranked by its time on the computer that made "
+            "this report. Python code is ranked by a model, which charges only its evaluations. "
+            "Rejection sampling is worked out from its probabilities, and is not timed."
+            + ("" if costs.time_measured else _UNTIMED),
         ),
         TextTable(
             ["evaluations of f for", "QuADS", "GAS"],
@@ -100,5 +102,5 @@ def classical(report: Record) -> list[Block]:
             "The classical work of the quantum methods. The compiler evaluates the one-argument "
             "pieces of f, and all of them together count as one evaluation.",
         ),
-        *[Text(_SEPARABLE)] * report["settings"]["separable"],
+        *([Text(_SEPARABLE)] if problem.separable_terms() else []),
     ]

@@ -2,13 +2,14 @@
 
 import math
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from estimators.runs.comparison import Comparison
 from estimators.runs.cost import RunCost
 from estimators.runs.generations import GenerationCost, matches_gates
 from quads_circuits.circuits import Circuits
 from quads_circuits.errors import warn
+from simulate.gates.findings import Verification
 from simulate.gates.oracle_check import MAX_EXHAUSTIVE_BITS
 from simulate.gates.verification import verify
 
@@ -16,7 +17,23 @@ _SPREAD, _PATHS = 8, 256
 _MOST_ENUMERATED = 18
 
 
-def check_runs(comparison: Comparison, typical: Circuits | None, *costs: RunCost) -> dict[str, Any]:
+class RunChecks(NamedTuple):
+    iterates_verified: int
+    iterates_failed: int
+    oracle: Verification | None
+    """That of the typical generation."""
+    generations_recounted: int
+    generations_miscounted: int
+
+    @property
+    def ok(self) -> bool:
+        return not (self.iterates_failed or self.generations_miscounted)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"ok": self.ok, **self._asdict(), "oracle": self.oracle and self.oracle.to_dict()}
+
+
+def check_runs(comparison: Comparison, typical: Circuits | None, *costs: RunCost) -> RunChecks:
     """The typical generation's oracle in full, and generations spread through each run."""
     seed, progress = comparison.seed, comparison.stage("Verifying the oracle")
     oracle = verify(typical, seed=seed, progress=progress) if typical else None
@@ -33,14 +50,7 @@ def check_runs(comparison: Comparison, typical: Circuits | None, *costs: RunCost
         parts = ("preparation", "reflection")
         checked = (verify(typical, part=part, samples=_PATHS, seed=seed).ok for part in parts)
         whole.append(bool(oracle and oracle.ok) and all(checked))
-    return {
-        "ok": all(whole) and not miscounted,
-        "iterates_verified": len(whole),
-        "iterates_failed": whole.count(False),
-        "oracle": oracle and oracle.to_dict(),
-        "generations_recounted": len(spread),
-        "generations_miscounted": miscounted,
-    }
+    return RunChecks(len(whole), whole.count(False), oracle, len(spread), miscounted)
 
 
 def _spread(cost: RunCost) -> list[tuple[GenerationCost, Circuits]]:

@@ -12,6 +12,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from estimators.physical.design import PhysicalCost, physical_cost
+from estimators.physical.fitting import with_budget_that_fits
 from estimators.physical.hardware import Hardware
 from estimators.physical.machine import Design
 from estimators.runs.generations import PARTS, GenerationCost, trial_costs
@@ -20,12 +21,28 @@ from quads_circuits.errors import InputError
 from quads_circuits.notebook import html_table
 from quads_circuits.planning.counts import Counts
 from simulate.loop.results import Result
-from simulate.loop.statistics import Expectation, per_success
+from simulate.loop.statistics import UNBOUNDED, Expectation, per_success, with_intervals
 
 _FIGURES = ("toffoli", "t_count", "qubits", "iterates", "shots", "seconds")
 _SPACE_TIME = ("two_qubit_gates", "measurements", "reaction_depth", "volume")
-_UNBOUNDED = Expectation(math.inf, (math.inf, math.inf))
+_UNLUCKY_STALLS = 0.2
 _EXACT_FLOATS = 2**53
+
+
+class PartCost(NamedTuple):
+    """What the oracle, the preparation or the reflection costs a run."""
+
+    toffoli: Expectation
+    t_count: Expectation
+    two_qubit_gates: Expectation
+    measurements: Expectation
+    reaction_depth: Expectation
+    volume: Expectation
+    qubits: Expectation
+    seconds: Expectation
+    share: float
+    """Of the Toffolis."""
+    t_share: float
 
 
 class Widest(NamedTuple):
@@ -105,12 +122,11 @@ class RunCost:
         design, found = self.physical.design, sum(self._successes)
         if not (design and found):
             return None
-        work = sum(self.trial_totals, Counts())
         faultless = sum(
             design.price_shots(bill.start, bill.iterate, bill.shot_iterates).seconds.sum()
             for bill in self._every_bill
         )
-        blocks = design.volume(work, float(faultless))
+        blocks = design.volume(self.total, float(faultless))
         return blocks and {use: total / found for use, total in blocks.items()}
 
     @cached_property
@@ -129,8 +145,8 @@ class RunCost:
     @property
     def preparation_share(self) -> float:
         """The preparations' share of all the Toffolis."""
-        spent = sum(work.toffoli for work in self.trial_totals)
-        return sum(parts["preparation"].toffoli for parts in self._trial_parts) / (spent or 1)
+        spent = sum(parts["preparation"].toffoli for parts in self._trial_parts)
+        return spent / (self.total.toffoli or 1)
 
     @cached_property
     def physical(self) -> PhysicalCost:
@@ -173,26 +189,81 @@ class RunCost:
             for parts, bills in zip(self._trial_parts, self.bills, strict=True)
         ]
 
+    @cached_property
+    def advised(self) -> PhysicalCost:
+        """`physical`, and where its machine is too small, a budget of qubits that would fit."""
+        widest = self.widest if self.physical.least_physical_qubits else None
+        return with_budget_that_fits(self.physical, *widest) if widest else self.physical
+
+    @cached_property
+    def total(self) -> Counts:
+        """All the shots of all the trials."""
+        return sum(self.trial_totals, Counts())
+
+    @property
+    def stalls(self) -> int:
+        return self.result.outcomes["stalled"]
+
+    @property
+    def is_blind(self) -> bool:
+        """Whether GAS stalls at a minimum of its oracle's own, which is not the optimum.
+
+        Tuned GAS gives up sooner, and so now and then by bad luck.
+        """
+        by_luck = _UNLUCKY_STALLS * len(self.result.trials) * self.result.experiment.is_tuned
+        return self.stalls > by_luck
+
+    @property
+    def trials_without_circuits(self) -> int:
+        return sum(not work.qubits for work in self.trial_totals)
+
+    @cached_property
+    def planning_seconds(self) -> Expectation:
+        """The processor time that planning each generation's circuits took here."""
+        trials = self.result.trials
+        times = [sum(each.planning_seconds for each in trial.generations) for trial in trials]
+        return per_success(times, self._successes)
+
+    @property
+    def tail(self) -> float | None:
+        """The Toffolis of the dearest trial, over those of the median one."""
+        spent = [float(work.toffoli) for work in self.trial_totals]
+        return max(spent) / median if (median := float(np.median(spent))) else None
+
+    @cached_property
+    def first_hit(self) -> RunCost | None:
+        """The same trials cut off at their first hit, if they went on to their own stop."""
+        if self.result.experiment.stop == "hit":
+            return None
+        early = self.result.until_hit()
+        pairs = zip(self.bills, early.trials, strict=True)
+        return RunCost(early, self.hardware, tuple(b[: len(t.generations)] for b, t in pairs))
+
+    @cached_property
+    def parts(self) -> dict[str, PartCost]:
+        return {part: self._part(part) for part in PARTS}
+
     def to_dict(self) -> dict[str, Any]:
-        figures: dict[str, Expectation] = {
-            name: getattr(self, name) for name in _FIGURES + _SPACE_TIME
-        }
-        total, result = sum(self.trial_totals, Counts()), self.result
+        figures = {name: getattr(self, name) for name in _FIGURES + _SPACE_TIME}
+        result = self.result
         return {
-            **_with_intervals(figures),
+            **with_intervals(figures),
             "preparation_share": self.preparation_share,
             "oracle_calls": result.o_total,
             "classical_evaluations": self.classical_evaluations,
+            "planning_seconds": self.planning_seconds.value,
+            "dearest_over_median": self.tail,
+            "first_hit": self.first_hit and self.first_hit.to_dict(),
             "volume_by_use": self.volume_by_use,
-            "parts": {part: self._part(part) for part in PARTS},
-            "physical": self.physical.to_dict(),
+            "parts": {name: with_intervals(part._asdict()) for name, part in self.parts.items()},
+            "physical": self.advised.to_dict(),
             "totals": {
-                "toffoli": total.toffoli,
-                "t_count": total.t_count,
+                "toffoli": self.total.toffoli,
+                "t_count": self.total.t_count,
                 "iterates": sum(trial.iterates for trial in result.trials),
                 "shots": sum(trial.shots for trial in result.trials),
                 "generations": len(self._every_bill),
-                "trials_without_circuits": sum(not work.qubits for work in self.trial_totals),
+                "trials_without_circuits": self.trials_without_circuits,
             },
             "optimization": result.to_dict(),
         }
@@ -207,24 +278,20 @@ class RunCost:
         caption = f"{experiment.method} on {experiment.objective.label}, until the optimum is found"
         return html_table(caption, ["", "expected", "5–95 %"], rows)
 
-    def _part(self, part: str) -> dict[str, Any]:
+    def _part(self, part: str) -> PartCost:
         works = [parts[part] for parts in self._trial_parts]
-        spent = sum(work.toffoli for work in self.trial_totals)
-        figures = {
-            "toffoli": self._expected([work.toffoli for work in works]),
-            "t_count": self._expected([work.t_count for work in works]),
-            **{key: self._expected([getattr(work, key) for work in works]) for key in _SPACE_TIME},
-            "qubits": _expected_peak([work.qubits for work in works], self._successes),
-            "seconds": self._time([part]),
-        }
-        share = sum(work.toffoli for work in works) / (spent or 1)
-        t_spent = sum(work.t_count for work in self.trial_totals)
-        t_share = sum(work.t_count for work in works) / (t_spent or 1)
-        return {**_with_intervals(figures), "share": share, "t_share": t_share}
+        counted = ("toffoli", "t_count", *_SPACE_TIME)
+        return PartCost(
+            **{key: self._expected([getattr(work, key) for work in works]) for key in counted},
+            qubits=_expected_peak([work.qubits for work in works], self._successes),
+            seconds=self._time([part]),
+            share=sum(work.toffoli for work in works) / (self.total.toffoli or 1),
+            t_share=sum(work.t_count for work in works) / (self.total.t_count or 1),
+        )
 
     def _time(self, parts: Sequence[str]) -> Expectation:
         if not self.physical.design:
-            return _UNBOUNDED
+            return UNBOUNDED
         times = [sum(each[part] for each in trial for part in parts) for trial in self._times]
         return per_success(times, self._successes)
 
@@ -273,13 +340,6 @@ def run_cost(result: Result, hardware: Hardware | None = None) -> RunCost:
         )
     bills = tuple(map(trial_costs, result.trials))
     return RunCost(result, hardware or Hardware.create(), bills)
-
-
-def _with_intervals(figures: dict[str, Expectation]) -> dict[str, Any]:
-    return {
-        **{name: figure.value for name, figure in figures.items()},
-        "intervals": {name: figure.interval for name, figure in figures.items()},
-    }
 
 
 def _width(bill: GenerationCost) -> Counts:

@@ -62,9 +62,19 @@ class Window:
         firsts = np.add(self.origins, np.multiply(cells, self.strides))
         return firsts + rng.integers(self.strides, size=firsts.shape)
 
+    @property
+    def lengths(self) -> Ints:
+        """In grid points."""
+        return np.left_shift(self.strides, self.widths)
+
+    def share_of(self, other: "Window") -> Floats:
+        """How much of the other it covers, along each coordinate."""
+        ends = (np.add(each.origins, each.lengths) for each in (self, other))
+        return (np.minimum(*ends) - np.maximum(self.origins, other.origins)) / other.lengths
+
     def gaussian(self, gaussian: Gaussian, grid: Sequence[int]) -> Gaussian:
         """The Gaussian as the window's own unit cube sees it."""
-        sizes, lengths = np.exp2(grid), np.ldexp(self.strides, self.widths)
+        sizes, lengths = np.exp2(grid), self.lengths
         steps = sizes * gaussian.mean - self.origins - (np.array(self.strides) - 1) / 2
         scales = np.outer(sizes / lengths, sizes / lengths)
         return Gaussian(np.clip(steps / lengths, 0, 1), gaussian.covariance * scales)

@@ -39,7 +39,12 @@ def _enumerated(problem: Problem) -> float:
 @lru_cache(maxsize=16)
 def _annealed(problem: Problem) -> float:
     """Many replicas at once, one bit after another, cooled to well below the weakest term."""
-    fields, couplings = _quadratic_form(problem)
+    if (form := quadratic_form(problem)) is None:
+        raise InputError(
+            f"{problem.label} has too many points to enumerate, and only a quadratic function "
+            "of bits without conditions is annealed. Give its optimal value as a number."
+        )
+    fields, couplings = form
     rng = np.random.default_rng(0)
     bits: Ints = rng.integers(2, size=(problem.dim, _REPLICAS))
     sizes = abs(np.append(fields, couplings))
@@ -52,17 +57,15 @@ def _annealed(problem: Problem) -> float:
     return float(problem.on_grid(*bits).min())
 
 
-def _quadratic_form(problem: Problem) -> tuple[Floats, Floats]:
-    """f is a constant + fields·b + b·couplings·b/2."""
+@lru_cache(maxsize=16)
+def quadratic_form(problem: Problem) -> tuple[Floats, Floats] | None:
+    """The fields and couplings, if f is a constant + fields·b + b·couplings·b/2 on free bits."""
     from quads_circuits.planning.oracle.graph.polynomials import quadratic_of
 
     are_bits = set(problem.widths) == {1} and not problem.requirements
     polynomial = quadratic_of(problem.encoded, dict(enumerate(problem.axes))) if are_bits else None
     if polynomial is None:
-        raise InputError(
-            f"{problem.label} has too many points to enumerate, and only a quadratic function "
-            "of bits without conditions is annealed. Give its optimal value as a number."
-        )
+        return None
     form = np.zeros((problem.dim, problem.dim))
     for product in filter(None, polynomial):
         form[min(product), max(product)] += float(polynomial[product])

@@ -10,21 +10,13 @@ from typing import Any
 from quads_circuits.errors import InputError, check_choice, check_count, warn
 from quads_circuits.planning.options import CircuitOptions
 from simulate.loop.diagnosis import goal_warnings
+from simulate.loop.methods import METHODS as METHODS
+from simulate.loop.methods import Method
 from simulate.loop.objective import Objective
 from simulate.loop.optimisers.parameters import Parameters
+from simulate.loop.run import STOPS
 
-QUANTUM_METHODS = ("quads", "gas")
-METHOD_NAMES = {
-    "quads": "QuADS",
-    "gas": "GAS",
-    "cmaes": "CMA-ES",
-    "pso": "PSO",
-    "basinhopping": "basin-hopping",
-    "rejection": "rejection sampling",
-    "ipop": "CMA-ES with restarts",
-    "de": "differential evolution",
-}
-METHODS = tuple(METHOD_NAMES)
+QUANTUM_METHODS = tuple(name for name, method in METHODS.items() if method.is_quantum)
 SAMPLERS = ("auto", "amplitude", "montecarlo", "cirq")
 STATES = ("ideal", "circuit")
 
@@ -33,7 +25,7 @@ MAX_TRIALS = 1_000_000
 AUTO_TABLE_BITS = 24
 _MOST_TABLE_BITS = 28
 _MOST_GATE_BITS = 16
-_GENERATIONS_BY_VALUE = 1000
+_GENERATIONS_BY_VALUE, _MOST_GENERATIONS, _COMPILED_EVALUATIONS = 1000, 1_000_000, 200_000
 # Beyond these, p underflows or its estimate takes hours.
 _MOST_INDEX_BITS = 800
 _MOST_QUANTUM_DIM = 64
@@ -51,6 +43,8 @@ class Experiment:
     sampler: str | None
     #: None unless the loop runs on the compiled circuits.
     circuit: CircuitOptions | None
+    #: `hit` ends a trial at its goal. With `own`, the method stops by itself.
+    stop: str = "hit"
 
     @classmethod
     def create(
@@ -63,24 +57,29 @@ class Experiment:
         sampler: str = "auto",
         state: str = "ideal",
         circuit: CircuitOptions | None = None,
+        stop: str = "hit",
     ) -> Experiment:
         """Refuses, before any work, what could not be run."""
         check_choice("method", method, METHODS)
         check_choice("sampler", sampler, SAMPLERS)
         check_choice("state", state, STATES)
+        check_choice("stop", stop, STOPS)
         check_count("The seed", seed, 0, 2**63 - 1)
+        if need := METHODS[method].obstacle(objective):
+            raise InputError(f"The method {method} needs {need}. Choose another for this problem.")
         changes = _for_goal(objective, method) | dict(parameters or {})
         bits = sum(objective.widths) / objective.dim
         constants = Parameters.create(method, objective.dim, bits, preset, changes)
-        if method not in (*QUANTUM_METHODS, "rejection"):
-            return cls(objective, method, int(seed), preset, constants, None, None)._with_warnings()
+        if not METHODS[method].samples:
+            experiment = cls(objective, method, int(seed), preset, constants, None, None, stop)
+            return experiment._with_warnings()
         sampler = _resolved(sampler, objective)
         compiled = state == "circuit" or sampler == "cirq" or preset == "tuned"
         compiled &= method in QUANTUM_METHODS
         if compiled:
             objective = objective.compilable()
         options = (circuit or CircuitOptions()) if compiled else None
-        experiment = cls(objective, method, int(seed), preset, constants, sampler, options)
+        experiment = cls(objective, method, int(seed), preset, constants, sampler, options, stop)
         return experiment._with_warnings()
 
     def _with_warnings(self) -> Experiment:
@@ -94,7 +93,7 @@ class Experiment:
         found = list(goal_warnings(objective, self.parameters.radius, self.keeps_to_grid))
         if self.circuit and objective.problem and not self.is_tuned:
             from quads_circuits.planning.oracle import plan_oracle
-            from quads_circuits.planning.oracle.survey import plan_warnings
+            from quads_circuits.planning.survey import plan_warnings
 
             found += plan_warnings(plan_oracle(objective.problem, self.circuit))
         return found
@@ -108,11 +107,6 @@ class Experiment:
     def is_tuned(self) -> bool:
         """Whether each generation compiles its own oracle."""
         return self.preset == "tuned" and self.circuit is not None
-
-    @property
-    def has_margin(self) -> bool:
-        """Whether CMA-ES is the `cmaes` package's version for discrete coordinates."""
-        return self.method == "cmaes" and bool(self.objective.discrete.any())
 
     @property
     def state(self) -> str | None:
@@ -145,12 +139,19 @@ class Experiment:
 
 def _for_goal(objective: Objective, method: str) -> dict[str, Any]:
     """Unless success is a matter of place, a run goes on until it resolves single grid points."""
+    restarting = _for_restarts(METHODS[method])
     by_place = objective.optimum is not None and objective.optimal_value is None
     if by_place or (objective.grid.goal.by_place and not objective.has_goal):
-        return {}
+        return restarting
     finest = min(0.25 / objective.sizes.max(), Parameters.min_step_size)
-    longer = {} if method in ("ipop", "de") else {"max_generations": _GENERATIONS_BY_VALUE}
-    return {"min_step_size": float(finest), **longer}
+    return {"min_step_size": float(finest), "max_generations": _GENERATIONS_BY_VALUE, **restarting}
+
+
+def _for_restarts(method: Method) -> dict[str, Any]:
+    if not method.restarts:
+        return {}
+    evaluations = {"max_evaluations": _COMPILED_EVALUATIONS} if method.is_compiled else {}
+    return {"max_generations": _MOST_GENERATIONS, **evaluations}
 
 
 def _resolved(sampler: str, objective: Objective) -> str:

@@ -26,7 +26,7 @@ def graded(problem: Problem | None, values: Floats, positions: list[Floats]) -> 
     """
     if not (problem and problem.requirements):
         return values
-    pairs = zip(problem.requirements, _usual_failures(problem.whole), strict=True)
+    pairs = zip(problem.requirements, usual_failures(problem.whole), strict=True)
     excess = sum(np.log1p(_failure(truth, positions) / usual) for (_, truth), usual in pairs)
     return np.where(values < np.inf, values, ceiling(problem) + 4 * problem.whole.spread * excess)
 
@@ -38,7 +38,7 @@ def _failure(truth: Expr, positions: list[Floats]) -> Floats:
 
 
 @lru_cache(maxsize=16)
-def _usual_failures(problem: Problem) -> list[float]:
+def usual_failures(problem: Problem) -> list[float]:
     """The median of each requirement's failures in a sample of all codes, or 1 if it has none."""
     positions = problem.positions(*random_points(problem.axes, _SAMPLES))
     usual = []

@@ -173,12 +173,17 @@ class Objective:
             return problem.show_value(value)
         return show_value(value, (self.sampled_values.min(), self.sampled_values.max()))
 
+    @cached_property
+    def worst_optimal(self) -> float:
+        """The greatest value of f that counts as the optimal one; −∞ if none is known."""
+        if self.optimal_value is None or self.optimal_tolerance is None:
+            return -math.inf
+        slack = self.optimal_tolerance + rounding_of(self.optimal_value, self.problem)
+        return float(self.sign * self.optimal_value + slack)
+
     def is_optimal(self, values: Floats) -> Bools:
         """Which of these values of f count as the optimal one."""
-        if self.optimal_value is None or self.optimal_tolerance is None:
-            return np.zeros(np.shape(values), bool)
-        slack = self.optimal_tolerance + rounding_of(self.optimal_value, self.problem)
-        return values <= self.sign * self.optimal_value + slack
+        return np.asarray(values <= self.worst_optimal)
 
     def reaches_goal(self, points: Floats, values: Floats, radius: float) -> bool:
         """Whether some feasible point has the optimal value, or lies at the optimum."""

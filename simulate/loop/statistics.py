@@ -1,9 +1,9 @@
 """The paper's figure of merit, for any cost of a trial."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,20 @@ class Expectation(NamedTuple):
     value: float
     interval: tuple[float, float]
 
+    def times(self, factor: float) -> "Expectation":
+        low, high = self.interval
+        return Expectation(self.value * factor, (low * factor, high * factor))
+
+
+UNBOUNDED = Expectation(math.inf, (math.inf, math.inf))
+
+
+def with_intervals(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """As plain data: each expectation's value in its place, and its interval under `intervals`."""
+    figures = {name: each for name, each in fields.items() if isinstance(each, Expectation)}
+    values = {name: each.value for name, each in figures.items()}
+    return {**fields, **values, "intervals": {name: e.interval for name, e in figures.items()}}
+
 
 def per_success(costs: Sequence[float], successes: Sequence[bool]) -> Expectation:
     """The cost of all trials over the number that succeeded: what one success costs on average.
@@ -28,7 +42,7 @@ def per_success(costs: Sequence[float], successes: Sequence[bool]) -> Expectatio
     """
     cost, success = np.array(costs, dtype=float), np.array(successes, dtype=float)
     if not success.any():
-        return Expectation(math.inf, (math.inf, math.inf))
+        return UNBOUNDED
     groups = np.arange(len(cost)) % _MOST_GROUPS
     drawn = _weights(int(groups.max()) + 2)
     imagined, weights = drawn[0], drawn[1:]

@@ -31,6 +31,7 @@ def optimize(
     scheduler: str | None = None,
     optimal_value: float | None = None,
     optimal_tolerance: float | None = None,
+    stop: str = "hit",
     **circuit: Any,
 ) -> Result:
     """Minimise a function from many random starts, and count the oracle calls.
@@ -39,7 +40,8 @@ def optimize(
         function: A `Problem`; or what `Problem.create` takes, or a function from points x[n, D]
             to n values, on the grid that `dim`, `bits` (8) and `domain` give.
         method: `quads`, `gas`, `cmaes`, `pso` or `basinhopping`; `rejection` for QuADS's loop with
-            classical sampling; `ipop` for CMA-ES with restarts; `de` for differential evolution.
+            classical sampling; `ipop` for CMA-ES with restarts; `de` for differential evolution;
+            `lbfgs` for ranges; `annealing` or `tabu` for discrete variables; `milp` if linear.
         optimum: The x that counts as success. The nine test functions know theirs.
         trials: How many runs to play, each from a random start.
         seed: Fixes every random choice.
@@ -54,6 +56,8 @@ def optimize(
         optimal_value: The value that counts as success.
         optimal_tolerance: By how much a point may fall short of that. By default it is 0 if f is
             exact, and else 1 % of the value's distance from f's constant term, or less.
+        stop: `hit` ends a trial at its first sample that meets the goal. With `own`, the method
+            stops by itself, and its final best point is judged.
         **circuit: `tol`, `infidelity` and the other compiler options of `compile_circuits`.
     """
     check_count("The number of trials", trials, 1, MAX_TRIALS)
@@ -63,7 +67,7 @@ def optimize(
     )
     options = CircuitOptions.create(circuit)
     experiment = Experiment.create(
-        objective, method, seed, preset, parameters, sampler, state, options
+        objective, method, seed, preset, parameters, sampler, state, options, stop
     )
     warn(*_unused_options(experiment, sampler, state, options))
     with workers:

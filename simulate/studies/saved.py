@@ -10,6 +10,7 @@ from quads_circuits.circuits import Circuits
 from quads_circuits.errors import InputError, check_count, warn
 from quads_circuits.files import read_text
 from quads_circuits.planning.options import CircuitOptions
+from quads_circuits.planning.oracle.precision.clipping import Saturation
 from quads_circuits.problem import Problem
 from quads_circuits.problem.gaussian import Gaussian
 from quads_circuits.problem.window import Window
@@ -69,4 +70,8 @@ def _circuits(run: dict[str, Any], number: int, trial: int) -> Circuits:
         rel_tol=None,
         infidelity=record["infidelity"] or 0.5,
     )
-    return window_circuits(problem, options, window, threshold, mean and Gaussian(mean, covariance))
+    saturation = Saturation(threshold)
+    if (stored := record.get("saturation")) and stored["threshold"] is not None:
+        saturation = Saturation(problem.sign * stored["threshold"], stored["depth"])
+    gaussian = mean and Gaussian(mean, covariance)
+    return window_circuits(problem, options, window, threshold, gaussian, saturation)

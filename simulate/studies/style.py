@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from quads_circuits.plotting import COLOURS
-from simulate.loop.experiment import METHOD_NAMES
+from simulate.loop.methods import METHODS
 
 _MARKERS = "osD^vPX"
 _COLUMNS = 3
@@ -43,7 +43,7 @@ class Palette:
 def label(series: str) -> str:
     """A series as the paper names it."""
     method, *variant = series.split()
-    return ", ".join([METHOD_NAMES[method], *variant])
+    return ", ".join([METHODS[method].title, *variant])
 
 
 def panels(count: int, height: float, stacked: int = 1) -> tuple[Figure, list[list[Axes]]]:

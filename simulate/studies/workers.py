@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 from quads_circuits.errors import InputError, check_count
 from simulate.loop.experiment import AUTO_TABLE_BITS, Experiment
 from simulate.loop.results import Trial
-from simulate.loop.samplers.factory import SamplerCache
+from simulate.loop.sampler_choice import SamplerCache
 from simulate.loop.trial import play_trial
 from simulate.studies.cluster import Pool, cluster
 
@@ -70,6 +70,17 @@ class Workers(ExitStack):
         return _share(
             deque((place, (item,)) for place, item in enumerate(items)), self._pool, function
         )
+
+    def share(
+        self, function: Callable[[Any], Any], items: Sequence[Any]
+    ) -> Iterator[tuple[int, Any]]:
+        """The same for work that is worth starting them for."""
+        size = min(self._jobs or _cores(), len(items))
+        if self._pool is None and items and (self._scheduler or size > 1):
+            start = cluster(self._scheduler) if self._scheduler else _processes(size)
+            self._pool = self.enter_context(start)
+        with threadpool_limits(1):
+            yield from self.map(function, items)
 
     def _play_locally(self, waiting: deque[Task]) -> _Finished:
         samplers, experiments = SamplerCache(), [experiment for experiment, _ in waiting]

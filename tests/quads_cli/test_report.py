@@ -48,7 +48,7 @@ class Page(HTMLParser):
 def untimed(data):
     if not isinstance(data, dict):
         return data
-    measured = ("timed_seconds", "evaluation_time_measured")
+    measured = ("timed_seconds", "evaluation_time_measured", "planning_seconds")
     return {key: untimed(value) for key, value in data.items() if key not in measured}
 
 
@@ -147,7 +147,7 @@ def test_a_formula_without_an_optimum_on_hardware_without_a_design():
 
 def test_without_a_success_the_report_says_unbounded(quads, tmp_path):
     words = ("wavy", "--dim", 1, "--bits", 3, "--trials", 2, "--optimum", math.pi / 2)
-    result = quads("report", *words, "-o", tmp_path / "r.html", "--json")
+    result = quads("report", *words, "--preset", "paper", "-o", tmp_path / "r.html", "--json")
     assert result.exit_code == 0
     assert json.loads(result.stdout)["run"]["toffoli"] is None
     text = Page((tmp_path / "r.html").read_text()).text

@@ -152,4 +152,4 @@ def test_points_and_values_have_digits_enough(quads):
     )
     report = Path("r.md").read_text()
     assert "t = 1700000000.25" in report and "1.7e+09" not in report and "1e+09" not in report
-    assert "planning of the circuits is not charged" in report
+    assert "Planning its circuits took" in report and "not part of the modelled time" in report

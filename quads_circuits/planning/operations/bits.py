@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from itertools import accumulate
+from itertools import accumulate, groupby, islice
 from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve, frozen
+from numpy.typing import NDArray
 
+from quads_circuits.arrays import Ints
 from quads_circuits.planning.counts import Counts
 from quads_circuits.planning.operations.base import (
     Ancillas,
@@ -25,6 +27,7 @@ from quads_circuits.problem.axis import Axis
 # The CNOTs of a full adder and its uncomputing, for each qubit of the parities that it adds.
 _CNOTS_PER_SOURCE = {Ancillas.KEPT: 4.5, Ancillas.RELEASED: 11, Ancillas.FEWEST: 11}
 _CNOTS_PER_LOADED_ADDER = 10
+_BATCH = 32
 
 
 @frozen
@@ -216,17 +219,31 @@ class BitSum:
     def __call__(self, *inputs: Integers) -> tuple[Integers, ...]:
         shape = np.broadcast_shapes(*{np.shape(each) for each in inputs})
         size = int(np.prod(shape))
-        packed = np.empty((self.operands, -(-size // 8)), np.uint8)
-        for row, bit in zip(packed, inputs, strict=False):
+        packed = np.empty((self.operands + 1, -(-size // 8)), np.uint8)
+        for row, bit in zip(packed[:-1], inputs, strict=False):
             row[:] = np.packbits(np.broadcast_to(np.asarray(bit, dtype=bool), shape), axis=None)
-        heights = np.zeros((self.bits, size), np.int32)
-        for sources, invert, place in self.addends:
-            parity = np.bitwise_xor.reduce(packed.take(sources, axis=0), axis=0)
-            heights[place] += np.unpackbits(~parity if invert else parity, count=size)
+        packed[-1], heights = 0, np.zeros((self.bits, size), np.int32)
+        for place, sources, flips in self._batches:
+            parities = np.bitwise_xor.reduce(packed[sources], axis=1) ^ flips
+            heights[place] += np.unpackbits(parities, axis=1, count=size).sum(0, dtype=np.uint8)
         total = integers(inputs[-1] if self.onto else 0, self.bits)
         for place, height in enumerate(heights):
             total = total + (integers(height.reshape(shape), self.bits) << place) & mask(self.bits)
         return (integers(total, self.bits),)
+
+    @cached_property
+    def _batches(self) -> list[tuple[int, Ints, NDArray[np.uint8]]]:
+        """A place, and some addends' sources and complements. A last operand of zero pads them."""
+        batches = []
+        ordered = sorted(self.addends, key=lambda addend: (addend.place, len(addend.sources)))
+        for place, group in groupby(ordered, key=lambda addend: addend.place):
+            while batch := list(islice(group, _BATCH)):
+                sources = np.full((len(batch), len(batch[-1].sources)), self.operands)
+                for row, addend in zip(sources, batch, strict=True):
+                    row[: len(addend.sources)] = addend.sources
+                flips = np.array([[255 * addend.invert] for addend in batch], np.uint8)
+                batches.append((place, sources, flips))
+        return batches
 
 
 def counting_cnots(adders: int, sources: float, loaded: bool) -> float:

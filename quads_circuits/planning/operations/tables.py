@@ -41,7 +41,10 @@ class TableShape:
         shapes = cls.every(entries, word_bits, keep)
         if keep and objective.depth:
             shapes += tuple(evolve(shape, shallow=True) for shape in shapes)
-        return min(shapes, key=lambda shape: objective(shape.cost))
+        # A shape's Toffolis alone are quick to count, and rule most out.
+        enough = objective(min(shapes, key=lambda shape: shape.least_toffoli).cost)
+        likely = (shape for shape in shapes if shape.least_toffoli <= enough)
+        return min(likely, key=lambda shape: objective(shape.cost))
 
     @classmethod
     @lru_cache(maxsize=4096)
@@ -73,6 +76,10 @@ class TableShape:
     def products(self) -> int:
         """The ANDs that form every product of low address bits, and of high ones."""
         return sum(count - 1 - (count - 1).bit_length() for count in (self.row_length, self.rows))
+
+    @property
+    def least_toffoli(self) -> int:
+        return self.products + self.row_pairs * self.word_bits
 
     @property
     def copies(self) -> int:

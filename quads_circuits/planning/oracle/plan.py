@@ -17,7 +17,7 @@ from quads_circuits.planning.operations.arithmetic import Below
 from quads_circuits.planning.operations.base import Integers
 from quads_circuits.planning.operations.routine import Routine
 from quads_circuits.planning.oracle.constructions.labels import step_label
-from quads_circuits.planning.oracle.precision.clipping import EVERYWHERE
+from quads_circuits.planning.oracle.precision.clipping import EVERYWHERE, Saturation
 from quads_circuits.problem import Problem
 from quads_circuits.problem.analysis.lattice import Lattice
 from quads_circuits.problem.axis import Axis
@@ -60,6 +60,7 @@ class OraclePlan:
     """The most, as a share of its range, that the argument of an inexact step may be off by."""
     doubts: tuple[tuple[Expr, float], ...] = ()
     """Steps that may fall on either side where their argument is within so much of the jump."""
+    saturation: Saturation | None = None
 
     @property
     def axis(self) -> Axis:

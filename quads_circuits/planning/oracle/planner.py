@@ -79,7 +79,7 @@ def draft_for(demand: Demand, style: Style) -> OraclePlan:
         with suppress(InputError):
             plain = _draft(demand._replace(centre=None), style)
             if held_price(plain.routine, style) < held_price(draft.routine, style):
-                return evolve(plain, band=draft.band)
+                return evolve(plain, band=draft.band, saturation=draft.saturation)
     return draft
 
 
@@ -102,6 +102,7 @@ def _draft(demand: Demand, style: Style) -> OraclePlan:
         findings.evaluations,
         demand.leeway,
         tuple(findings.doubts.items()),
+        demand.saturation,
     )
 
 

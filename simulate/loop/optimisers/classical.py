@@ -135,7 +135,7 @@ def hop_basins(
     def in_cube(points: Floats) -> Floats:
         return np.clip(points / lengths, 0, 1)
 
-    probe = _Differences(lambda points: function(in_cube(points)), lengths)
+    probe = Differences(lambda points: function(in_cube(points)), lengths)
 
     def landed(point: Floats, value: float, _accepted: bool) -> None:
         spent, probe.calls = probe.calls, 0
@@ -161,7 +161,7 @@ class _Finished(Exception):
     pass
 
 
-class _Differences:
+class Differences:
     """A value and its slope by one-sided differences, from one call on D + 1 points."""
 
     def __init__(self, function: Callable[[Floats], Floats], lengths: Floats) -> None:

@@ -111,7 +111,6 @@ class Parameters:
             plain_first_shot=authors,
             max_iterates=root if authors and method == "gas" else None,
             budget=_BUDGET_PER_ROOT * root,
-            max_generations=1_000_000 if method in ("ipop", "de") else 100,
             particles=10 + int(2 * math.sqrt(dim)),
         )
         tuned = _tuned(method, dim) if preset == "tuned" else {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -44,6 +45,7 @@ class Samples:
     p_error: float
     preparation: GaussianPlan | None
     circuits: Circuits | None = None
+    planning_seconds: float = 0.0
 
 
 class Sampler(ABC):
@@ -66,7 +68,11 @@ class Sampler(ABC):
 
     def sample(self, request: Request, schedule: Schedule, rng: np.random.Generator) -> Samples:
         """Search until the request is met or one search has spent its budget."""
-        preparation = self.compiled.preparation(request) if self.compiled else None
+        began, preparation, circuits = time.thread_time(), None, None
+        if self.compiled:
+            preparation = self.compiled.preparation(request)
+            circuits = self.compiled.circuits(request.threshold, preparation)
+        planning = time.thread_time() - began
         search = self.search(request, preparation, rng)
         found: list[Ints] = []
         shot_iterates = []
@@ -81,10 +87,8 @@ class Sampler(ABC):
         indices = np.array(found, dtype=np.int64).reshape(-1, self.objective.dim)
         values = self.values_at(indices) if found else np.empty(0)
         points = indices / self.objective.sizes
-        circuits = self.compiled.circuits(request.threshold, preparation) if self.compiled else None
-        return Samples(
-            points, values, tuple(shot_iterates), search.p, search.p_error, preparation, circuits
-        )
+        shots, chance = tuple(shot_iterates), (search.p, search.p_error)
+        return Samples(points, values, shots, *chance, preparation, circuits, planning)
 
     def _is_feasible(self, point: Ints) -> bool:
         """The oracle's conditions have a tolerance. The check after a shot has none."""

@@ -10,7 +10,8 @@ _STEP = 0.25
 """Between the values of log₂ p that are entertained."""
 # Some belief is always left for a p far below what was expected.
 _TAIL_SHARE, _TAIL_OCTAVES = 0.03, 4.0
-_CHOICES = np.append(0, np.exp2(np.arange(-4, 1.1, 0.25)))
+_LARGER_SHARE = 0.08
+_CHOICES = np.append(0, np.exp2(np.arange(-8, 1.1, 0.25)))
 
 
 class Belief:
@@ -50,6 +51,9 @@ class Belief:
         bell, tail = np.exp(-0.5 * (moves / spread) ** 2), np.exp2(-abs(moves) / _TAIL_OCTAVES)
         kernel = bell / bell.sum() + _TAIL_SHARE * tail / tail.sum()
         self._weights = np.convolve(self._weights, kernel)[reach : reach + len(self._weights)]
+        # A long shot succeeds half the time at any larger p, so only a short one could show that p.
+        larger = (-self._logs < self.octaves) / self.octaves * _STEP
+        self._weights = self._weights / self._weights.sum() + _LARGER_SHARE * larger
         self._settled = self._weights = self._weights / self._weights.sum()
 
     def doubt(self) -> None:

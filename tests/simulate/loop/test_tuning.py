@@ -127,7 +127,7 @@ def test_a_tuned_run_on_whole_numbers_never_searches_the_grid(monkeypatch):
     monkeypatch.setattr("quads_circuits.problem.problem.lowest", lambda *_: pytest.fail("searched"))
     precision = Precision(problem, experiment.circuit, experiment.parameters)
     precision.learn(np.zeros((1, 9), int), np.array([0.1]))
-    assert precision.compile(Request(-3.0, 1)).plan.tolerance == 0
+    assert precision.compile(Request(-3.0, 1), 1).plan.tolerance == 0
 
 
 def test_a_generations_table_goes_when_the_generation_ends():

@@ -130,6 +130,6 @@ def _polynomial(
     inherited = profile(g, low, high).response(argument.error) if argument.error else 0.0
     budget = context.budgets.allowed[node] - inherited
     task = Task(g, argument.axis, budget, request, context.style, _evaluation(context, node))
-    plan = plan_piece(task)
+    plan = plan_piece(task._replace(is_urgent=context.budgets.is_urgent))
     context.findings.evaluations += min(argument.axis.size, MOST_ENUMERATED)
     return plan._replace(error=plan.error + inherited)

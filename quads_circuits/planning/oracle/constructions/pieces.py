@@ -55,6 +55,8 @@ class Task(NamedTuple):
     request: Format
     style: Style
     evaluation: str
+    is_urgent: bool = False
+    """Whether only the likeliest candidates are tried, for a plan that serves a short while."""
 
 
 class PiecePlan(NamedTuple):
@@ -74,7 +76,7 @@ def plan_piece(task: Task) -> PiecePlan:
     search.explore(task.budget)
     if search.best is None:
         raise Unreachable
-    for ambition in _AMBITIONS if search.enumerable else ():
+    for ambition in _AMBITIONS if search.enumerable and not task.is_urgent else ():
         search.explore(ambition * task.budget, only=search.best_reduction)
     return search.best
 
@@ -96,7 +98,7 @@ class _Search:
         self.best_reduction: tuple[str, ...] = ()
 
     def explore(self, budget: float, only: tuple[str, ...] | None = None) -> None:
-        g, axis, _, _, _, evaluation = self._task
+        g, axis, evaluation = self._task.g, self._task.axis, self._task.evaluation
         methods: list[Callable[[Reduced, float], None]] = []
         if evaluation != "lookup":
             methods += [self._try_arithmetic]
@@ -140,7 +142,7 @@ class _Search:
         ]
         fine_enough = bisect.bisect_left(addresses, budget, key=self._response)
         # From the smallest table up, so that the large ones are seldom filled.
-        for address in reversed(addresses[:fine_enough]):
+        for address in addresses[:fine_enough][::-1][: 2 if self._task.is_urgent else None]:
             entries = max(address.axis.last + 1, 2)
             if entries > MOST_ENTRIES:
                 return
@@ -161,7 +163,8 @@ class _Search:
     def _try_polynomials(self, reduced: Reduced, budget: float) -> None:
         left = budget - self._response(reduced.argument)
         precision = math.log2(1 + (self._high - self._low) / left)
-        degrees = range(1, min(2 + int(precision) // 4, _MOST_DEGREE) + 1)
+        most = max(int(precision) // 6, 1) if self._task.is_urgent else 2 + int(precision) // 4
+        degrees = range(1, min(most, _MOST_DEGREE) + 1)
         axis = reduced.argument.axis
         previous = math.inf
         for order, tree in segments.bisect(reduced.g, axis, degrees, _FIT_SHARE * left).items():

@@ -47,6 +47,9 @@ class Budgets:
     boxes = 1 << 16
     """Into how many the grid is cut, to bound a node whose children share coordinates."""
 
+    is_urgent = False
+    """Whether the plan is for one window of a run, and so must be made quickly."""
+
     least_cap = 0.0
     """No node is held to less than this merely for being small."""
 

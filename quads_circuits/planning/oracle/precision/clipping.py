@@ -1,7 +1,7 @@
 """A one-argument function whose argument and value matter only within ranges."""
 
 import math
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import sympy
@@ -12,7 +12,7 @@ from quads_circuits.arrays import Floats
 from quads_circuits.planning.oracle.graph.shapes import T
 from quads_circuits.planning.oracle.precision.sensitivity import profile, scale_of
 from quads_circuits.problem.language.intervals import Enclosure
-from quads_circuits.problem.language.symbolic import apply, exact, substitute
+from quads_circuits.problem.language.symbolic import apply, exact
 from quads_circuits.problem.language.tape import tape_of
 
 Range: TypeAlias = tuple[float, float]
@@ -20,6 +20,16 @@ EVERYWHERE: Range = (-math.inf, math.inf)
 
 _CELLS = 96
 _MOST_NARROWINGS = 8
+
+
+class Saturation(NamedTuple):
+    """The thresholds for which a saturating oracle is right: `top`, and down to `depth` below."""
+
+    top: float
+    depth: float = 0.0
+
+    def to_dict(self, sign: int) -> dict[str, float]:
+        return {"threshold": sign * self.top, "depth": self.depth}
 
 
 def clipped(values: Range, limits: Range) -> Range:
@@ -103,14 +113,22 @@ class Clipped:
     def formula(self, of_inputs: Range) -> Expr:
         """The map as a formula in `T`, for arguments in that range."""
         argument = _limited(T, self.inputs, of_inputs)
-        return _limited(
-            substitute(self.g, {T: argument}), self.outputs, evolve(self, outputs=EVERYWHERE).bounds
-        )
+        values = evolve(self, outputs=EVERYWHERE).bounds
+        return _limited(_with_argument(self.g, argument), self.outputs, values)
 
     @property
     def _cells(self) -> tuple[Floats, Floats]:
         edges = np.linspace(*self.inputs, _CELLS + 1)
         return edges[:-1], edges[1:]
+
+
+def _with_argument(g: Expr, argument: Expr) -> Expr:
+    """As it stands. SymPy would look long, and in vain, for a simpler form."""
+    if g == T:
+        return argument
+    if argument == T or not g.has(T):
+        return g
+    return g.func(*(_with_argument(each, argument) for each in g.args), evaluate=False)
 
 
 def _limited(expression: Expr, limits: Range, values: Range) -> Expr:

@@ -12,7 +12,7 @@ from quads_circuits.errors import InputError
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.planning.oracle.graph.nodes import Graph
 from quads_circuits.planning.oracle.precision.budgets import Budgets
-from quads_circuits.planning.oracle.precision.clipping import EVERYWHERE, Range
+from quads_circuits.planning.oracle.precision.clipping import EVERYWHERE, Range, Saturation
 from quads_circuits.planning.oracle.precision.resolution import Resolver
 from quads_circuits.planning.oracle.precision.saturation import Effort, SaturatedBudgets
 from quads_circuits.problem import Problem
@@ -34,6 +34,12 @@ class Demand(NamedTuple):
     evaluation: str
     centre: float | None
     """The threshold near which alone f must be right, if it need not be everywhere."""
+    depth: float = 0.0
+    """How far below that the thresholds may fall."""
+
+    @property
+    def saturation(self) -> Saturation | None:
+        return None if self.centre is None else Saturation(self.centre, self.depth)
 
     @property
     def expression(self) -> Expr:
@@ -46,7 +52,7 @@ class Demand(NamedTuple):
             return EVERYWHERE
         if self.centre == math.inf:
             return sys.float_info.max, sys.float_info.max
-        return self.centre - self.tolerance, self.centre + self.tolerance
+        return self.centre - self.depth - self.tolerance, self.centre + self.tolerance
 
     @property
     def is_clipped(self) -> bool:
@@ -69,8 +75,9 @@ class Demand(NamedTuple):
         """In a window a factor's range is narrow already, and clipping it seldom pays."""
         if not self.is_clipped:
             return [Effort()]
-        clipping = (False, True) if self.problem.window else (True, False)
-        return [Effort(clips, caution) for clips in clipping for caution in (1, 64)]
+        in_window = bool(self.problem.window)
+        clipping = (False, True) if in_window else (True, False)
+        return [Effort(clips, caution, in_window) for clips in clipping for caution in (1, 64)]
 
     def check(self) -> None:
         if 0 < self.tolerance < max(2 * self.noise, MIN_TOL):
@@ -90,7 +97,9 @@ def budgets_for(demand: Demand, graph: Graph, effort: Effort) -> Budgets:
     return Budgets(graph, problem.axes, tolerance, resolver)
 
 
-def demand_of(problem: Problem, options: CircuitOptions, saturate_at: float | None) -> Demand:
+def demand_of(
+    problem: Problem, options: CircuitOptions, saturate_at: float | None, depth: float = 0.0
+) -> Demand:
     if _is_exact(problem, options):
         tolerance = 0.0
     elif saturate_at is None or options.tol is None:
@@ -99,7 +108,8 @@ def demand_of(problem: Problem, options: CircuitOptions, saturate_at: float | No
         tolerance = options.tol
     bits = _grid_bits(problem) + (_EXTRA_WINDOW_BITS if problem.window else _EXTRA_BITS)
     centre = saturate_at if tolerance or saturate_at == math.inf else None
-    return Demand(problem, tolerance, options.rel_tol or 2.0**-bits, options.evaluation, centre)
+    leeway = options.rel_tol or 2.0**-bits
+    return Demand(problem, tolerance, leeway, options.evaluation, centre, depth if tolerance else 0)
 
 
 def _is_exact(problem: Problem, options: CircuitOptions) -> bool:

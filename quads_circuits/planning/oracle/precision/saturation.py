@@ -32,6 +32,7 @@ class Effort(NamedTuple):
     clips_factors: bool = False
     caution: float = 1
     """What a clipped piece bears of its argument is judged from a sample, and divided by this."""
+    is_urgent: bool = False
 
 
 class SaturatedBudgets(Budgets):
@@ -54,7 +55,7 @@ class SaturatedBudgets(Budgets):
         self.pieces: dict[Node, Clipped] = {}
         self.clipped: set[Node] = set()
         """The nodes whose bounds the clipping has narrowed."""
-        self._band, self._effort = band, effort
+        self._band, self._effort, self.is_urgent = band, effort, effort.is_urgent
         super().__init__(graph, axes, tolerance, resolver)
 
     def profile(self, piece: Piece) -> Any:

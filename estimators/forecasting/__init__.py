@@ -1,0 +1,1 @@
+"""From runs at small sizes to the size at which a quantum run would win."""

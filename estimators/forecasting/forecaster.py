@@ -1,0 +1,173 @@
+"""The steps of a forecast: measure, compile, and look for the crossover."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from estimators.forecasting.classical import RivalSeries, fastest, rivals_for
+from estimators.forecasting.crossing import Crossing, crossing
+from estimators.forecasting.findings import Crossover, Findings, Settings, Size
+from estimators.forecasting.outcomes import Outcome, QuantumCost
+from estimators.forecasting.playing import Player
+from estimators.forecasting.quantum import QuantumSeries
+from estimators.forecasting.sizes import Family
+from estimators.runs.comparison import LEAST_SUCCESSES, measure_evaluation_time
+from estimators.runs.goals import GivenGoal, judge_of
+from quads_circuits.errors import InputError
+from quads_circuits.problem import Problem
+from simulate.loop.experiment import QUANTUM_METHODS, Experiment
+from simulate.loop.methods import METHODS
+from simulate.loop.objective import Objective
+from simulate.loop.optimisers.parameters import Parameters
+
+# A rival is played beyond the simulated sizes if a trial there should take no longer than this,
+# and is cut off at so many times the evaluations expected.
+_RIVAL_SECONDS, _RIVAL_PATIENCE = 2.0, 30
+# The crossover's own circuits are compiled up to so many times the largest size that was asked.
+_FARTHEST_COMPILED = 2
+_VERDICTS = ("measured", "extrapolated", "unknown", "never")
+
+
+class Forecaster:
+    def __init__(
+        self, family: Family, given: GivenGoal, player: Player, settings: Settings
+    ) -> None:
+        self._family, self._given, self._player, self._settings = family, given, player, settings
+        self._quantum: dict[str, QuantumSeries] = {}
+        self._rivals: list[RivalSeries] = []
+        self._measured: list[int] = []
+        self._projected: list[int] = []
+
+    def measure(self, sizes: Sequence[int]) -> None:
+        """Refuses, before any trial, a size that could not be played."""
+        player, settings = self._player, self._settings
+        objectives = {size: list(map(self._judged, self._family.problems(size))) for size in sizes}
+        quantum = {
+            size: {m: [player.experiment(each, m) for each in every] for m in QUANTUM_METHODS}
+            for size, every in objectives.items()
+        }
+        firsts = {size: every[0] for size, every in objectives.items()}
+        names = (n for n in rivals_for(firsts[sizes[-1]]) if _suits_all(n, objectives.values()))
+        self._rivals = [RivalSeries(name, settings.cores) for name in names]
+        outcomes: dict[str, dict[int, list[Outcome]]] = {method: {} for method in QUANTUM_METHODS}
+        for size in sizes:
+            played = player.play(f"Simulating size {size}", quantum[size], settings.trials)
+            for method, trials in played.items():
+                outcomes[method][size] = trials
+            self._play_rivals(size, objectives[size], [r for r in self._rivals if r.keeps_up], {})
+        given = settings.hardware, player.options
+        for method, trials_by_size in outcomes.items():
+            series = QuantumSeries.create(method, *given, trials_by_size, firsts, Parameters.radius)
+            self._quantum[method] = series
+        self._measured = list(sizes)
+
+    def _judged(self, problem: Problem) -> Objective:
+        return judge_of(problem, self._given, self._settings.seed, "tuned").objective
+
+    def project(self, size: int, problem: Problem) -> None:
+        progress = self._player.progress or (lambda *_: None)
+        for done, series in enumerate(self._quantum.values()):
+            progress(f"Compiling size {size}", done, len(self._quantum))
+            series.project(size, problem)
+        progress(f"Compiling size {size}", len(self._quantum), len(self._quantum))
+        self._play_quick_rivals(size, problem)
+        self._projected.append(size)
+
+    def _play_quick_rivals(self, size: int, problem: Problem) -> None:
+        """Small sizes can make a rival look polynomial, so it is played wherever that is quick."""
+        quick = [r for r in self._rivals if r.expected_wall_seconds(size) <= _RIVAL_SECONDS]
+        seconds = measure_evaluation_time(problem)
+        for rival in self._rivals:
+            rival.evaluation_times[size] = seconds
+        if not quick or size < self._measured[-1]:
+            return
+        with suppress(InputError):
+            objectives = [
+                Objective.create(each, **self._given._asdict())
+                for each in self._family.problems(size)
+            ]
+            quick = [each for each in quick if _suits_all(each.method, [objectives])]
+            if all(each.has_goal for each in objectives):
+                most = {r.method: _RIVAL_PATIENCE * r.at(size).evaluations.value for r in quick}
+                self._play_rivals(size, objectives, quick, most)
+
+    def _play_rivals(
+        self,
+        size: int,
+        objectives: list[Objective],
+        rivals: list[RivalSeries],
+        most: dict[str, float],
+    ) -> None:
+        def experiments(method: str) -> list[Experiment]:
+            dim = objectives[0].dim
+            limit = {"max_evaluations": math.ceil(most[method] / dim)} if method in most else {}
+            return [self._player.experiment(each, method, **limit) for each in objectives]
+
+        series = {rival.method: experiments(rival.method) for rival in rivals}
+        trials = max(self._settings.trials, LEAST_SUCCESSES)
+        played = self._player.play(f"Playing the rivals at size {size}", series, trials)
+        seconds = measure_evaluation_time(objectives[0].grid)
+        for rival in rivals:
+            rival.outcomes[size], rival.evaluation_times[size] = played[rival.method], seconds
+
+    def compile_at_crossover(self) -> None:
+        """Its time and its machine are then those of a circuit that exists."""
+        dim, known = self._closest()[2].dim, [*self._measured, *self._projected]
+        if dim and dim not in known and dim <= _FARTHEST_COMPILED * max(known):
+            with suppress(InputError):
+                self.project(dim, self._family.problem(dim))
+
+    def findings(self, warnings: list[str]) -> Findings:
+        quads, gas = (self._quantum[method] for method in QUANTUM_METHODS)
+        sizes = [
+            Size(n, n in self._measured, quads.costs[n], gas.costs[n], fastest(self._rivals, n))
+            for n in sorted(quads.costs)
+        ]
+        every: list[QuantumSeries | RivalSeries] = [quads, gas, *self._rivals]
+        return Findings(
+            self._settings,
+            sizes,
+            self._crossover(sizes),
+            crossing(quads.curve("toffoli"), gas.curve("toffoli"), self._settings.horizon),
+            {each.method: growth.tests for each in every if (growth := each.growth)},
+            {each.method: each.circuit_check for each in (quads, gas)},
+            sorted({*quads.failed_checks, *gas.failed_checks}),
+            warnings,
+        )
+
+    def _closest(self) -> tuple[str, str | None, Crossing]:
+        """A method must beat every rival that has a law, or else every one that was played."""
+        rivals = [each for each in self._rivals if each.growth] or self._rivals
+        horizon, hardest = self._settings.horizon, []
+        for method, series in self._quantum.items():
+            curve = series.curve("seconds")
+            against = [(method, r.method, crossing(curve, r.curve, horizon)) for r in rivals]
+            hardest.append(max(against, key=lambda found: _lateness(found[2])))
+        # A method with no law of its own does not make the other's verdict unknown.
+        judged = [each for each in hardest if self._quantum[each[0]].growth] or hardest
+        return min(judged, key=lambda found: _lateness(found[2]))
+
+    def _crossover(self, sizes: list[Size]) -> Crossover:
+        method, rival, found = self._closest()
+        seconds = qubits = None
+        if found.dim:
+            series = self._quantum[method]
+            cost: QuantumCost | None = series.costs.get(found.dim)
+            estimate = series.curve("seconds").at(found.dim)
+            seconds = cost.least_seconds if cost else estimate and estimate.value
+            qubits = cost and cost.physical_qubits.value
+        needs = {size.dim: need for size in sizes if (need := size.speedup_needed)}
+        dim = min(needs, key=needs.__getitem__, default=None)
+        return Crossover(method, rival, found, seconds, qubits, dim and needs[dim], dim)
+
+
+def _suits_all(method: str, objectives: Iterable[list[Objective]]) -> bool:
+    return not any(METHODS[method].obstacle(each) for every in objectives for each in every)
+
+
+def _lateness(found: Crossing) -> tuple[float, ...]:
+    """Among those that never cross, the later is the one with the wider gap as measured."""
+    gap = found.trend.ratio if found.trend else 0
+    return _VERDICTS.index(found.verdict), found.dim or 0, -(found.chance or 0), gap

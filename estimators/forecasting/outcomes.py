@@ -1,0 +1,141 @@
+"""What a forecast keeps of each trial, and the figures of many such at one size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from attrs import asdict
+
+from estimators.forecasting.typical import Habits, habits_of
+from estimators.physical.design import physical_cost
+from estimators.physical.hardware import Hardware
+from estimators.runs.comparison import LEAST_SUCCESSES
+from estimators.runs.generations import GenerationCost, trial_costs
+from quads_circuits.planning.counts import Counts
+from simulate.loop.experiment import Experiment
+from simulate.loop.records import Trial
+from simulate.loop.statistics import UNBOUNDED, Expectation, per_success
+from simulate.loop.trial import play_trial
+
+
+class Outcome(NamedTuple):
+    success: bool
+    calls: int
+    seconds: float
+    """That it took here, or that its compiled solver did."""
+    iterates: int = 0
+    shots: int = 0
+    """Those that ran on circuits."""
+    longest_shot: int = 0
+    """In iterates."""
+    work: Counts = Counts()
+    """All its shots."""
+    dearest: Counts = Counts()
+    """Enough to cover any one of them."""
+    habits: Habits | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        nested = {"work": asdict(self.work), "dearest": asdict(self.dearest)}
+        return self._asdict() | nested | {"habits": self.habits and self.habits._asdict()}
+
+    @classmethod
+    def from_dict(cls, record: dict[str, Any]) -> Outcome:
+        """Raises ValueError, LookupError or TypeError unless `to_dict` could have made it."""
+        habits = record["habits"] and Habits(**record["habits"])
+        nested: Any = {name: Counts(**record[name]) for name in ("work", "dearest")}
+        outcome = cls(**record | nested | {"habits": habits})
+        amounts = [record[name] for name in ("seconds", "iterates", "shots", "longest_shot")]
+        amounts += [each for name in nested for each in record[name].values()]
+        is_counted = 0 <= outcome.calls < math.inf and all(0 <= n < math.inf for n in amounts)
+        if not (is_counted and isinstance(outcome.success, bool)):
+            raise ValueError("A count is out of range.")
+        if not all(map(math.isfinite, habits or ())):
+            raise ValueError("A habit is not finite.")
+        return outcome
+
+
+def play_and_count(task: tuple[Experiment, int]) -> Outcome:
+    """A trial's circuits are large, so it is counted where it was played."""
+    experiment, number = task
+    trial = play_trial(experiment, number, None)
+    if not experiment.circuit:
+        return Outcome(trial.success, trial.calls, trial.seconds)
+    return _counted(trial, trial_costs(trial))._replace(
+        habits=habits_of(trial, experiment.objective)
+    )
+
+
+def _counted(trial: Trial, bills: Sequence[GenerationCost]) -> Outcome:
+    shots = [iterates for bill in bills for iterates in bill.shot_iterates]
+    work = sum((part for bill in bills for part in bill.totals().values()), Counts())
+    dearest = Counts.covering(bill.longest for bill in bills)
+    counts = sum(shots), len(shots), max(shots, default=0)
+    return Outcome(trial.success, trial.calls, trial.seconds, *counts, work, dearest)
+
+
+def expected(outcomes: Sequence[Outcome], figures: Sequence[float]) -> Expectation:
+    return per_success(figures, [each.success for each in outcomes])
+
+
+def calls_of(outcomes: Sequence[Outcome]) -> Expectation:
+    return expected(outcomes, [each.calls for each in outcomes])
+
+
+def ranks(outcomes: Sequence[Outcome]) -> bool:
+    return sum(each.success for each in outcomes) >= LEAST_SUCCESSES
+
+
+class QuantumCost(NamedTuple):
+    """Of one method at one size, until a success."""
+
+    oracle_calls: Expectation
+    toffoli: Expectation
+    seconds: Expectation
+    """Unbounded where no machine meets the error budget."""
+    physical_qubits: Expectation
+    logical_qubits: int | None
+    iterate_toffoli: float | None
+    """The mean of those that were run, or that of the circuit that was compiled."""
+    seconds_per_call: float
+    """Where there is no machine, the least that the reaction time allows."""
+    remark: str | None = None
+
+    @classmethod
+    def unknown(cls, remark: str, calls: Expectation = UNBOUNDED) -> QuantumCost:
+        return cls(calls, UNBOUNDED, UNBOUNDED, UNBOUNDED, None, None, math.inf, remark)
+
+    @classmethod
+    def measured(cls, outcomes: Sequence[Outcome], hardware: Hardware) -> QuantumCost:
+        """On the one machine that runs the dearest shot of all the trials."""
+        if not any(each.success for each in outcomes):
+            return cls.unknown("No trial succeeded.")
+        machine = physical_cost(Counts.covering(each.dearest for each in outcomes), hardware)
+        works, calls = [each.work for each in outcomes], calls_of(outcomes)
+        toffoli = [work.toffoli for work in works]
+        if machine.design:
+            times = [max(machine.design.demands(work)) for work in works]
+            seconds = expected(outcomes, times)
+        else:
+            times = [work.reaction_depth * hardware.reaction_time for work in works]
+            seconds = UNBOUNDED
+        qubits, iterates = machine.physical_qubits or math.inf, sum(e.iterates for e in outcomes)
+        return cls(
+            calls,
+            expected(outcomes, toffoli),
+            seconds,
+            Expectation(qubits, (qubits, qubits)),
+            machine.workload.qubits,
+            sum(toffoli) / iterates if iterates else None,
+            float(np.sum(times)) / sum(each.calls for each in outcomes),
+            machine.reason,
+        )
+
+    @property
+    def least_seconds(self) -> float:
+        """Its time or, where it has no machine, what the reaction time alone would allow."""
+        if self.seconds.value < math.inf:
+            return self.seconds.value
+        return self.oracle_calls.value * self.seconds_per_call

@@ -1,0 +1,242 @@
+"""A forecast in sentences, tables and charts."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from estimators.forecasting.findings import Findings, Size
+from estimators.physical.hardware import describe_hardware
+from estimators.report.document import (
+    Block,
+    Chart,
+    Charts,
+    Document,
+    Notes,
+    Ranged,
+    Text,
+    TextTable,
+)
+from estimators.report.forecast_plot import draw_times, draw_toffolis
+from quads_circuits.wording import duration, listing, number, percent, plural, shortened
+from simulate.loop.methods import METHODS
+from simulate.loop.statistics import Expectation
+
+_QUANTUM = ("quads", "gas")
+
+
+def document(findings: Findings) -> Document:
+    settings = findings.settings
+    first, *rest = sentences(findings)
+    charts = [
+        Chart("Time. Hollow points are extrapolated.", partial(draw_times, findings)),
+        Chart("Toffolis. Bands are 5–95 % intervals.", partial(draw_toffolis, findings)),
+    ]
+    sections: dict[str, list[Block]] = {
+        "The answer": [
+            Text(first, "alert" if findings.failed_checks else "lead"),
+            *map(Text, rest),
+            Charts(charts),
+            time_table(findings),
+        ],
+        "Warnings": [Text(message, "alert") for message in findings.warnings],
+        "The quantum runs": [
+            *(_run_table(findings, name) for name in _QUANTUM),
+            *_remarks(findings),
+        ],
+        "The laws": [_law_table(findings)] if findings.laws else [],
+        "Assumptions": [Notes(_assumptions(findings))],
+    }
+    named = settings.function != settings.formula
+    subject = settings.function.replace("_", " ") if named else "a formula"
+    shown = {title: blocks for title, blocks in sections.items() if blocks}
+    return Document(
+        f"When a quantum search would win on {subject}", shortened(settings.formula), shown
+    )
+
+
+def sentences(findings: Findings) -> list[str]:
+    found = [_verdict(findings), *_speedup(findings), *_better_search(findings)]
+    if findings.failed_checks:
+        found.insert(0, "A check of the circuits FAILED. Do not use these figures.")
+    measured = [size.dim for size in findings.sizes if size.measured]
+    return [
+        *found,
+        f"Sizes {listing(list(map(str, measured)))} were simulated. At the others the circuits "
+        "were compiled and checked, and the calls are extrapolated. Quantum times are modelled.",
+    ]
+
+
+def _title(method: str | None) -> str:
+    return METHODS[method].title if method else "the best classical rival"
+
+
+def _verdict(findings: Findings) -> str:
+    crossover, horizon = findings.crossover, findings.settings.horizon
+    found, method, rival = crossover.crossing, _title(crossover.method), _title(crossover.rival)
+    if found.verdict == "never":
+        return (
+            f"On this hardware, neither QuADS nor GAS ever beats the best classical code: {rival} "
+            f"stays ahead up to size {horizon}, in at least nineteen forecasts of twenty."
+        )
+    if found.verdict == "unknown" and found.chance is not None and found.dim_interval:
+        return (
+            f"These trials do not settle whether {method} ever beats {rival}. It does by size "
+            f"{horizon} in {percent(found.chance)} of the forecasts, and from size "
+            f"{found.dim_interval[0]} at the earliest."
+        )
+    if found.verdict == "unknown":
+        return "Too few trials succeeded to tell whether a quantum run ever wins. Give more trials."
+    cost = f"It then takes {duration(crossover.seconds)}"
+    if crossover.physical_qubits and crossover.physical_qubits < math.inf:
+        cost += f", on {number(crossover.physical_qubits)} physical qubits."
+    else:
+        cost += " at least. No machine was designed for that."
+    if found.verdict == "measured":
+        return f"{method} beats {rival} from size {found.dim}, as simulated. {cost}"
+    early, late = found.dim_interval or (None, None)
+    size = f"size {found.dim} ({early} to {late})"
+    return f"By extrapolation, {method} overtakes {rival} at {size}. {cost}"
+
+
+def _speedup(findings: Findings) -> Iterator[str]:
+    crossover = findings.crossover
+    if not crossover.speedup_needed or crossover.speedup_needed <= 1:
+        return
+    words = (
+        f"To tie, an iterate would have to be {number(crossover.speedup_needed, 2)} times faster "
+        f"at size {crossover.speedup_dim}, where the gap is least"
+    )
+    last = findings.sizes[-1]
+    if last.dim != crossover.speedup_dim and last.speedup_needed:
+        words += f", and {number(last.speedup_needed, 2)} times at size {last.dim}"
+    yield f"{words}."
+
+
+def _better_search(findings: Findings) -> Iterator[str]:
+    last = [size for size in findings.sizes if size.measured][-1]
+    ours, theirs = last.quads.toffoli, last.gas.toffoli
+    if not (0 < ours.value < math.inf and 0 < theirs.value < math.inf):
+        return
+    where = f"At size {last.dim}, the largest simulated,"
+    ratio = number(max(ours.value / theirs.value, theirs.value / ours.value), 2)
+    if ours.interval[1] < theirs.interval[0]:
+        yield f"{where} QuADS is the better search: GAS takes {ratio} times its Toffolis."
+    elif theirs.interval[1] < ours.interval[0]:
+        yield f"{where} GAS is the better search: QuADS takes {ratio} times its Toffolis."
+    else:
+        yield f"{where} the Toffolis of QuADS and GAS are within each other's intervals."
+
+
+def _size(size: Size) -> str:
+    return str(size.dim) if size.measured else f"{size.dim}*"
+
+
+def _cell(figure: Expectation, show: Callable[[float], str]) -> str | Ranged:
+    return Ranged.of(*figure, show) if figure.value < math.inf else "–"
+
+
+def time_table(findings: Findings) -> TextTable:
+    rows = [
+        [
+            _size(size),
+            *(_cell(each.seconds, duration) for each in (size.quads, size.gas, size.classical)),
+            (size.classical.method or "–") + ("" if size.classical.measured else "*"),
+            number(size.speedup_needed, 2),
+        ]
+        for size in findings.sizes
+    ]
+    caption = (
+        "Time until a success, with 5–95 % intervals. * marks what is extrapolated, and – what has "
+        "no success or no machine. The last column is the faster quantum time over the rival's; "
+        "without a machine, that is the least that the reaction time allows."
+    )
+    return TextTable(["size", "QuADS", "GAS", "best classical", "rival", "gap"], rows, caption)
+
+
+def _run_table(findings: Findings, method: str) -> TextTable:
+    rows = []
+    for size in findings.sizes:
+        cost = getattr(size, method)
+        logical = number(cost.iterate_toffoli), number(cost.logical_qubits)
+        figures = (
+            _cell(each, number) for each in (cost.oracle_calls, cost.toffoli, cost.physical_qubits)
+        )
+        rows.append([_size(size), *logical, *figures])
+    header = [
+        "an iterate's Toffolis",
+        "logical qubits",
+        "oracle calls",
+        "Toffolis",
+        "physical qubits",
+    ]
+    caption = ""
+    if check := findings.circuit_checks[method]:
+        caption = (
+            "At the largest size simulated, the circuit that stands for a whole run has "
+            f"{number(check, 2)} times the mean Toffolis of those that were run. The extrapolated "
+            "intervals are widened by that."
+        )
+    return TextTable([_title(method), *header], rows, caption)
+
+
+def _remarks(findings: Findings) -> Iterator[Block]:
+    for method in _QUANTUM:
+        for size in findings.sizes:
+            if remark := getattr(size, method).remark:
+                yield Text(f"{_title(method)}, size {size.dim}: {remark}")
+
+
+def _law_table(findings: Findings) -> TextTable:
+    rows = [
+        [
+            _title(method) if test is tests[0] else "",
+            test.law,
+            percent(round(test.weight, 2)),
+            str(test.size),
+            *map(number, (test.foretold, test.measured)),
+        ]
+        for method, tests in findings.laws.items()
+        for test in tests
+    ]
+    caption = (
+        "Each law is weighed by how well it foretold each size from the smaller ones. This shows "
+        "the last such test, in calls. A forecast is drawn from all the laws, by those weights."
+    )
+    return TextTable(
+        ["method", "law", "weight", "size left out", "foretold", "measured"], rows, caption
+    )
+
+
+def _assumptions(findings: Findings) -> dict[str, str]:
+    settings = findings.settings
+    ending = (
+        "A trial ends at its first hit of the known optimum, which a real run could not recognise."
+        if settings.stop == "hit"
+        else "Each method stops by itself, and its final best point is judged."
+    )
+    return {
+        "Trials": (
+            f"{plural(settings.trials, 'trial')} of each method at each size, over "
+            f"{plural(settings.instances, 'instance')}, with seed {settings.seed} and the preset "
+            f"tuned. {ending} Above 22 bits in a window, p is a Monte Carlo estimate."
+        ),
+        "Circuits": (
+            f"Ranges have {settings.bits} bits, and the goal is '{settings.circuit['minimize']}'. "
+            "At a size that is not simulated, one generation stands for the run. Its tolerance, "
+            "window and Gaussian are those of the largest size simulated, scaled by the tuner's "
+            "rules."
+        ),
+        "Hardware": (
+            f"A surface code, on the preset {describe_hardware(settings.hardware.to_dict())}. Each "
+            "size has its own machine. Planning, classical checks and failed shots take no time."
+        ),
+        "Rivals": (
+            f"They have {plural(settings.cores, 'core')}, shared without loss. Compiled solvers "
+            "are timed on the computer that made this page. One written in Python is charged its "
+            "evaluations of f, at the time of one in a NumPy batch, and nothing for itself."
+        ),
+        "Extrapolation": (
+            "Nothing guarantees that a law goes on. An interval holds the doubt about the law as "
+            "far as the simulated sizes show it, and is less sure the further out it lies."
+        ),
+    }

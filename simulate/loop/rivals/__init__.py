@@ -1,0 +1,1 @@
+"""Classical methods that own their loop: those of other packages, and compiled ones."""

@@ -1,0 +1,131 @@
+"""The compiled loops of tabu search."""
+
+import math
+
+import numpy as np
+
+from quads_circuits.arrays import Floats, Ints
+from quads_circuits.kernel import kernel
+from simulate.loop.rivals.updates import Rule, Updates
+
+# The search only proposes points, so a jump may be judged more loosely here than f does.
+_SLACK = 1e-9
+(
+    _TABLE,
+    _SUM,
+    _PRODUCT,
+    _POWER,
+    _MIN,
+    _MAX,
+    _ABS,
+    _BELOW,
+    _AT_MOST,
+    _FLOOR,
+    _WHERE,
+    _EXP,
+    _LOG,
+    _SIN,
+    _COS,
+) = map(int, Rule)
+
+
+@kernel
+def _try(updates: Updates, i: int, code: int, held: Floats, tried: Floats) -> None:  # noqa: C901
+    """From `tried` equal to `held`, give it the values with variable i at that code."""
+    starts, steps, operands, weights, tables = updates[:5]
+    for row in range(starts[i], starts[i + 1]):
+        op, node, first, stop = steps[row, 0], steps[row, 1], steps[row, 2], steps[row, 3]
+        if op == _TABLE:
+            tried[node] = tables[first + code]
+            continue
+        value = tried[operands[first]]
+        if op == _PRODUCT:
+            for n in range(first + 1, stop):
+                value *= tried[operands[n]]
+                if value == 0:
+                    break
+        elif op == _SUM:
+            value = held[node]
+            for n in range(first, stop):
+                value += weights[n] * (tried[operands[n]] - held[operands[n]])
+        elif op == _POWER:
+            exponent = tried[operands[first + 1]]
+            value = value * value if exponent == 2 else value**exponent
+        elif op == _MIN or op == _MAX:  # noqa: SIM109
+            for n in range(first + 1, stop):
+                other = tried[operands[n]]
+                value = min(value, other) if op == _MIN else max(value, other)
+        elif op == _WHERE:
+            value = tried[operands[first + 1 if value > 0.5 else first + 2]]
+        else:
+            value = _of_one(op, value)
+        tried[node] = value
+
+
+@kernel
+def _of_one(op: int, value: float) -> float:
+    if op == _ABS:
+        return abs(value)
+    if op == _BELOW:
+        return 1.0 * (value < -_SLACK)
+    if op == _AT_MOST:
+        return 1.0 * (value <= _SLACK)
+    if op == _FLOOR:
+        return float(np.floor(value + _SLACK))
+    if op == _EXP:
+        return math.exp(value)
+    if op == _LOG:
+        return math.log(value)
+    return math.sin(value) if op == _SIN else math.cos(value)
+
+
+@kernel
+def _copy(updates: Updates, i: int, source: Floats, target: Floats) -> None:
+    for row in range(updates.starts[i], updates.starts[i + 1]):
+        target[updates.steps[row, 1]] = source[updates.steps[row, 1]]
+
+
+@kernel
+def search(
+    updates: Updates,
+    codes: Ints,
+    counts: Ints,
+    penalty: float,
+    moves: int,
+    target: float,
+    seed: int,
+) -> int:
+    """Walk from `codes`, and leave the best point there. Returns the neighbours that it tried."""
+    np.random.seed(seed)  # noqa: NPY002
+    dim, held, tried, at = len(codes), updates.values.copy(), updates.values.copy(), codes.copy()
+    for i in range(dim):
+        _try(updates, i, at[i], held, tried)
+        _copy(updates, i, tried, held)
+    free_from, calls, best = np.zeros(dim, np.int64), 1, np.inf
+    for move in range(moves):
+        if held[updates.violation] < 0.5 and held[updates.f] < best:
+            best = held[updates.f]
+            codes[:] = at
+            if best <= target:
+                break
+        chosen, chosen_code, least = -1, 0, np.inf
+        offset = np.random.randint(dim)  # noqa: NPY002
+        for turn in range(dim):
+            i = (turn + offset) % dim
+            # One step up, one down, and a leap.
+            for kind in range(min(counts[i] - 1, 3)):
+                leap = np.random.randint(2, counts[i] - 1) if kind == 2 else 1 - 2 * kind  # noqa: NPY002
+                code = (at[i] + leap) % counts[i]
+                _try(updates, i, code, held, tried)
+                f, violation = tried[updates.f], tried[updates.violation]
+                _copy(updates, i, held, tried)
+                calls += 1
+                is_allowed = free_from[i] <= move or (violation < 0.5 and f < best)
+                if is_allowed and f + penalty * violation < least:
+                    chosen, chosen_code, least = i, code, f + penalty * violation
+        if chosen >= 0:
+            at[chosen] = chosen_code
+            _try(updates, chosen, chosen_code, held, tried)
+            _copy(updates, chosen, tried, held)
+            free_from[chosen] = move + 2 + np.random.randint(dim // 4 + 2)  # noqa: NPY002
+    return calls

@@ -1,0 +1,80 @@
+import csv
+import json
+
+import pytest
+
+from estimators import forecast
+from estimators.forecasting import playing
+from estimators.forecasting.journal import Journal
+from quads_circuits import InputError
+
+SMALL = {"dims": [6, 7, 8], "at": [10], "trials": 6}
+
+
+@pytest.fixture(scope="module")
+def played(tmp_path_factory):
+    journal = tmp_path_factory.mktemp("forecast") / "labs.trials"
+    return forecast("labs", **SMALL, journal=journal), journal
+
+
+def quantum(record):
+    return [(size["quads"], size["gas"]) for size in record["sizes"]]
+
+
+def test_the_command_writes_every_format_from_the_same_trials(played, quads, tmp_path):
+    result, journal = played
+    files = [tmp_path / f"f.{suffix}" for suffix in ("html", "md", "json", "csv", "svg")]
+    words = ["labs", "--dim", "6:8", "--at", 10, "--trials", 6, "--jobs", 1, "--journal", journal]
+    ran = quads("forecast", *words, *(word for file in files for word in ("-o", file)))
+    assert ran.exit_code == 0
+    html, markdown, text, table, plot = (file.read_text(encoding="utf-8") for file in files)
+    record = json.loads(text, parse_constant=pytest.fail)
+    assert (record["schema"], record["format"]) == (1, "quads-forecast")
+    assert record["verification"]["ok"]
+    sizes = {size["dim"]: size for size in record["sizes"]}
+    assert [sizes[dim]["measured"] for dim in (6, 7, 8, 10)] == [True, True, True, False]
+    assert sizes[8]["gas"]["toffoli"] == result.to_dict()["sizes"][2]["gas"]["toffoli"]
+    assert [int(row["dim"]) for row in csv.DictReader(table.splitlines())] == list(sizes)
+    assert ran.stdout.splitlines()[0] in markdown and "<script" not in html and "<svg" in plot
+
+
+def test_a_killed_forecast_plays_only_what_it_lost(played, tmp_path, monkeypatch):
+    result, journal = played
+    lines, cut = journal.read_text().splitlines(keepends=True), tmp_path / "cut.trials"
+    lost = next(line for line in lines[1:] if json.loads(line)["iterates"])
+    cut.write_text("".join(line for line in lines if line != lost) + lost[:30])
+    real, replayed = playing.play_and_count, []
+    monkeypatch.setattr(playing, "play_and_count", lambda task: replayed.append(task) or real(task))
+    assert quantum(forecast("labs", **SMALL, journal=cut).to_dict()) == quantum(result.to_dict())
+    assert len(replayed) == 1 and len(Journal(cut).outcomes) == len(lines) - 1
+
+
+@pytest.mark.parametrize("change", [{"calls": "many"}, {"seconds": -1}, {"work": None}, {"a": 1}])
+def test_a_damaged_trial_is_named(played, tmp_path, change):
+    header, first, *_ = played[1].read_text().splitlines()
+    (tmp_path / "bad").write_text(f"{header}\n{json.dumps(json.loads(first) | change)}\n")
+    with pytest.raises(InputError, match="line 2, is not a trial"):
+        Journal(tmp_path / "bad")
+
+
+def test_another_file_is_not_taken_for_a_journal(tmp_path):
+    (notes := tmp_path / "notes").write_text("mine")
+    with pytest.raises(InputError, match="does not hold a forecast's trials"):
+        forecast("labs", **SMALL, journal=notes)
+    assert notes.read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (("wavy", "--dim", "2:3"), "at least 3 sizes"),
+        (("wavy", "--at", 5000), "--at"),
+        (("wavy", "--cores", 0), "number of cores"),
+        (("wavy", "-o", "f.txt"), "End it in .html"),
+    ],
+)
+def test_bad_options_exit_2_and_write_nothing(quads, tmp_path, monkeypatch, words, message):
+    monkeypatch.chdir(tmp_path)
+    result = quads("forecast", *words, "-o", "f.json")
+    assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert message in result.stderr
