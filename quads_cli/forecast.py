@@ -58,7 +58,7 @@ def command(
         Option(
             metavar="SIZES",
             help="The sizes to simulate, three at least, as in 2:6 or 8:16:2.",
-            show_default="2:5, or 12 to 18 bits",
+            show_default="2:5, or 8 to 14 bits",
         ),
     ] = None,
     at: Annotated[

@@ -17,7 +17,7 @@ MAX_SIZE = 4096
 _MOST_SIZES = 64
 _USUAL_SIZES = 4
 # By default, sizes have from so many coordinates, or if all are discrete from so many bits.
-_RANGES, _BITS, _BITS_APART = range(2, 7), range(12, 21), 2
+_RANGES, _BITS, _BITS_APART = range(2, 7), range(8, 21), 2
 
 
 class Family(NamedTuple):
