@@ -28,8 +28,6 @@ _SHAPES: dict[str, Callable[[Floats], Floats]] = {
     "power": np.log,
 }
 THEORY = "√(N/t)"
-# A law that theory gives is left only for strong evidence.
-_ODDS_OF_THEORY = 30
 # Each strength, and how likely it is beforehand. A bend is a share of the whole measured rise.
 _SCATTERS = {0.05: 0.3, 0.15: 0.35, 0.35: 0.25, 0.7: 0.1}
 _BENDS = {0.04: 0.5, 0.12: 0.35, 0.35: 0.15}
@@ -106,9 +104,9 @@ class Growth:
 
     @cached_property
     def _hypotheses(self) -> list[_Hypothesis]:
-        laws = dict.fromkeys(_SHAPES, 1) | ({THEORY: _ODDS_OF_THEORY} if self.theory else {})
+        laws = [THEORY] if self.theory else list(_SHAPES)
         return [
-            _Hypothesis(law, scatter, bend, laws[law] * _SCATTERS[scatter] * _BENDS[bend])
+            _Hypothesis(law, scatter, bend, _SCATTERS[scatter] * _BENDS[bend])
             for law, scatter, bend in product(laws, _SCATTERS, _BENDS)
         ]
 
@@ -126,7 +124,7 @@ class Growth:
     def _foretell(self, given: _Hypothesis, sizes: Floats, known: int) -> tuple[Floats, Floats]:
         """The mean and the standard deviation at those sizes, from the first so many measured."""
         every = np.append(self.sizes[:known], sizes)
-        trend = self.theory(every) if self.theory and given.law == THEORY else np.zeros(len(every))
+        trend = self.theory(every) if self.theory else np.zeros(len(every))
         covariance = self._covariance(given, every)
         past = covariance[:known, :known] + np.diag(self.errors[:known] ** 2)
         gains = np.linalg.solve(past, covariance[:known, known:]).T
@@ -146,7 +144,7 @@ class Growth:
         bending = near**2 * (3 * far - near) / 6 + with_slope + with_slope.T
         bending += 2 * np.outer(beyond, beyond)
         strength = given.bend * max(float(np.ptp(self.logs)), 1)
-        slope = 0 if given.law == THEORY else np.outer(places, places)
+        slope = 0 if self.theory else np.outer(places, places)
         scatter = given.scatter**2 * np.eye(len(sizes))
         return _UNKNOWN**2 * (1 + slope) + strength**2 * bending + scatter
 
