@@ -116,11 +116,4 @@ def command(
         typer.echo(f"Wrote {file}", err=True)
     if draft:
         draft.unlink(missing_ok=True)
-    if json:
-        output.print_json(result.to_dict())
-    else:
-        sentences, header, rows = result.summary()
-        typer.echo("\n".join(sentences) + "\n")
-        output.print_table(header, rows)
-    if not result.ok:
-        raise typer.Exit(1)
+    output.print_answer(result, json)

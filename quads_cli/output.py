@@ -6,18 +6,33 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from quads_circuits.records import to_json, with_warnings
 from quads_circuits.wording import first_few, precisely, shortened, show_value
 
+if TYPE_CHECKING:
+    from estimators import Forecast, Report
+
 _SECONDS_BETWEEN_LINES = 5
 
 
 def print_json(record: Mapping[str, Any]) -> None:
     typer.echo(to_json(with_warnings(record)))
+
+
+def print_answer(result: Report | Forecast, json: bool) -> None:
+    """Exits with 1 if a check of the circuits failed."""
+    if json:
+        print_json(result.to_dict())
+    else:
+        sentences, header, rows = result.summary()
+        typer.echo("\n".join(sentences) + "\n")
+        print_table(header, rows)
+    if not result.ok:
+        raise typer.Exit(1)
 
 
 def print_fields(fields: Mapping[str, Any], title: str | None = None) -> None:

@@ -60,11 +60,4 @@ def command(
     for destination in destinations or []:
         report.save(destination)
         typer.echo(f"Wrote {destination}", err=True)
-    if json:
-        output.print_json(report.to_dict())
-    else:
-        sentences, header, rows = report.summary()
-        typer.echo("\n".join(sentences) + "\n")
-        output.print_table(header, rows)
-    if not report.ok:
-        raise typer.Exit(1)
+    output.print_answer(report, json)

@@ -18,10 +18,9 @@ from estimators.report.document import (
 )
 from estimators.report.forecast_plot import draw_times, draw_toffolis
 from quads_circuits.wording import duration, listing, number, percent, plural, shortened
+from simulate.loop.experiment import QUANTUM_METHODS
 from simulate.loop.methods import METHODS
 from simulate.loop.statistics import Expectation
-
-_QUANTUM = ("quads", "gas")
 
 
 def document(findings: Findings) -> Document:
@@ -40,7 +39,7 @@ def document(findings: Findings) -> Document:
         ],
         "Warnings": [Text(message, "alert") for message in findings.warnings],
         "The quantum runs": [
-            *(_run_table(findings, name) for name in _QUANTUM),
+            *(_run_table(findings, name) for name in QUANTUM_METHODS),
             *_remarks(findings),
         ],
         "The laws": [_law_table(findings)] if findings.laws else [],
@@ -180,7 +179,7 @@ def _run_table(findings: Findings, method: str) -> TextTable:
 
 
 def _remarks(findings: Findings) -> Iterator[Block]:
-    for method in _QUANTUM:
+    for method in QUANTUM_METHODS:
         for size in findings.sizes:
             if remark := getattr(size, method).remark:
                 yield Text(f"{_title(method)}, size {size.dim}: {remark}")
