@@ -58,7 +58,7 @@ def command(
         Option(
             metavar="SIZES",
             help="The sizes to simulate, three at least, as in 2:6 or 8:16:2.",
-            show_default="2:5, or 8 to 14 bits",
+            show_default="2:6, or 10 to 20 bits, as far as a few minutes allow",
         ),
     ] = None,
     at: Annotated[
@@ -66,7 +66,7 @@ def command(
         Option(
             metavar="SIZES",
             help="The sizes to compile and extrapolate to, as in 10,20.",
-            show_default="twice and four times the last",
+            show_default="twice the last, and four times if that was quick",
         ),
     ] = None,
     destinations: Annotated[

@@ -34,6 +34,7 @@ def command(
             "lbfgs",
             "annealing",
             "tabu",
+            "walksat",
             "milp",
         ],
         Option(

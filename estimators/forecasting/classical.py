@@ -10,17 +10,20 @@ from attrs import Factory, define
 
 from estimators.forecasting.crossing import Curve
 from estimators.forecasting.growth import Growth
-from estimators.forecasting.outcomes import Outcome, calls_of, ranks
+from estimators.forecasting.outcomes import Outcome, calls_of, successes
+from estimators.runs.comparison import LEAST_SUCCESSES
 from simulate.loop.methods import METHODS
 from simulate.loop.objective import Objective
 from simulate.loop.statistics import UNBOUNDED, Expectation
 
-_FOR_ANY, _SPECIALISED = ("de", "ipop"), ("lbfgs", "annealing", "tabu", "milp")
+_FOR_ANY, _SPECIALISED = ("de", "ipop"), ("lbfgs", "annealing", "tabu", "walksat", "milp")
 
 
 def rivals_for(objective: Objective) -> list[str]:
-    """Those that a user would run. Tabu search leaves the general ones far behind."""
+    """Those that a user would run. WalkSAT leaves tabu search far behind, as that does the rest."""
     special = [name for name in _SPECIALISED if not METHODS[name].obstacle(objective)]
+    if "walksat" in special:
+        return ["walksat"]
     return special if "tabu" in special else [*_FOR_ANY, *special]
 
 
@@ -38,22 +41,20 @@ class RivalSeries:
     method: str
     cores: int
     outcomes: dict[int, Sequence[Outcome]] = Factory(dict)
+    calls: dict[int, Expectation] = Factory(dict)
+    growth: Growth | None = None
     evaluation_times: dict[int, float] = Factory(dict)
     """Of f in a batch. They stand for a rival that is written in Python."""
 
-    @property
-    def calls(self) -> dict[int, Expectation]:
-        return {size: calls_of(each) for size, each in self.outcomes.items()}
+    def add(self, size: int, trials: Sequence[Outcome]) -> None:
+        self.outcomes[size], self.calls[size] = trials, calls_of(trials)
+        self.growth = Growth.fit(self.calls)
 
     @property
     def keeps_up(self) -> bool:
         """One that mostly failed at the last size would only be slow at the next."""
         last = list(self.outcomes.values())[-1:]
-        return all(2 * sum(each.success for each in trials) >= len(trials) for trials in last)
-
-    @property
-    def growth(self) -> Growth | None:
-        return Growth.fit(self.calls)
+        return all(2 * successes(trials) >= len(trials) for trials in last)
 
     @property
     def curve(self) -> Curve:
@@ -61,7 +62,9 @@ class RivalSeries:
         times = self._timed_calls if METHODS[self.method].is_compiled else self.evaluation_times
         each_call = {size: seconds / self.cores for size, seconds in times.items()}
         measured = {size: calls.times(each_call[size]) for size, calls in self.calls.items()}
-        ranked = [size for size, each in self.outcomes.items() if ranks(each)]
+        ranked = [
+            size for size, each in self.outcomes.items() if successes(each) >= LEAST_SUCCESSES
+        ]
         return Curve(measured, self.growth, each_call, ranked)
 
     def expected_wall_seconds(self, size: int) -> float:

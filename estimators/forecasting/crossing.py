@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimators.forecasting.growth import Growth, exp
+from estimators.forecasting.growth import Growth, median_of
 from quads_circuits.arrays import Floats
 from simulate.loop.statistics import Expectation
 
@@ -41,10 +41,8 @@ class Curve(NamedTuple):
     def at(self, size: int) -> Expectation | None:
         if size in self.measured:
             return self.measured[size]
-        if (draws := self.draws([size])) is None:
-            return None
-        low, middle, high = exp(np.quantile(draws, [0.05, 0.5, 0.95])).tolist()
-        return Expectation(middle, (low, high))
+        draws = self.draws([size])
+        return None if draws is None else median_of(draws)
 
 
 class Trend(NamedTuple):
@@ -119,8 +117,7 @@ def _extrapolated(found: Crossing, ours: Curve, theirs: Curve, horizon: int) -> 
     sizes = np.arange(last, max(horizon, last + 1) + 1)
     if not len(logs := log_ratios(ours, theirs, sizes)):
         return found
-    slow, factor, fast = exp(np.quantile(logs[:, 1] - logs[:, 0], [0.05, 0.5, 0.95])).tolist()
-    trend = Trend(float(last), float(exp(np.median(logs[:, 0]))), factor, (slow, fast))
+    trend = Trend(float(last), median_of(logs[:, 0]).value, *median_of(logs[:, 1] - logs[:, 0]))
     stays_ahead = np.logical_and.accumulate(logs[:, :0:-1] < 0, axis=1).sum(axis=1)
     firsts = np.where(stays_ahead, sizes[-1] + 1 - stays_ahead, 0)
     found = found._replace(chance=float(np.mean(firsts > 0)), trend=trend)

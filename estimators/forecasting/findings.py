@@ -53,7 +53,7 @@ class Crossover(NamedTuple):
     """Of the quantum method that comes closest, against the rival that holds out longest."""
 
     method: str
-    rival: str | None
+    rival: str
     crossing: Crossing
     seconds: float | None
     physical_qubits: float | None

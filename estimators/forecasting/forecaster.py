@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import product
 
+from estimators.forecasting import pace
 from estimators.forecasting.classical import RivalSeries, fastest, rivals_for
 from estimators.forecasting.crossing import Crossing, crossing
 from estimators.forecasting.findings import Crossover, Findings, Settings, Size
+from estimators.forecasting.growth import LEAST_SIZES
 from estimators.forecasting.outcomes import Outcome, QuantumCost
+from estimators.forecasting.pace import Played
 from estimators.forecasting.playing import Player
 from estimators.forecasting.quantum import QuantumSeries
 from estimators.forecasting.sizes import Family
 from estimators.runs.comparison import LEAST_SUCCESSES, measure_evaluation_time
 from estimators.runs.goals import GivenGoal, judge_of
-from quads_circuits.errors import InputError
+from quads_circuits.errors import InputError, warn
 from quads_circuits.problem import Problem
+from quads_circuits.wording import duration
 from simulate.loop.experiment import QUANTUM_METHODS, Experiment
 from simulate.loop.methods import METHODS
 from simulate.loop.objective import Objective
@@ -27,6 +33,7 @@ from simulate.loop.optimisers.parameters import Parameters
 _RIVAL_SECONDS, _RIVAL_PATIENCE = 2.0, 30
 # The crossover's own circuits are compiled up to so many times the largest size that was asked.
 _FARTHEST_COMPILED = 2
+_QUICK_SECONDS = 25
 _VERDICTS = ("measured", "extrapolated", "unknown", "never")
 
 
@@ -40,33 +47,96 @@ class Forecaster:
         self._measured: list[int] = []
         self._projected: list[int] = []
 
-    def measure(self, sizes: Sequence[int]) -> None:
-        """Refuses, before any trial, a size that could not be played."""
-        player, settings = self._player, self._settings
-        objectives = {size: list(map(self._judged, self._family.problems(size))) for size in sizes}
-        quantum = {
-            size: {m: [player.experiment(each, m) for each in every] for m in QUANTUM_METHODS}
-            for size, every in objectives.items()
-        }
-        firsts = {size: every[0] for size, every in objectives.items()}
-        names = (n for n in rivals_for(firsts[sizes[-1]]) if _suits_all(n, objectives.values()))
-        self._rivals = [RivalSeries(name, settings.cores) for name in names]
+    def measure(self, sizes: Sequence[int], is_brief: bool) -> None:
+        """Refuses, before any trial, a size that could not be played.
+
+        A brief forecast ends at the first size that would take too long.
+        """
+        settings = self._settings
+        sure = sizes[:LEAST_SIZES] if is_brief else sizes
+        objectives = {size: self._objectives(size) for size in sure}
+        names = rivals_for(objectives[sure[-1]][0])
+        suited = (name for name in names if _suits_all(name, objectives.values()))
+        self._rivals = [RivalSeries(name, settings.cores) for name in suited]
         outcomes: dict[str, dict[int, list[Outcome]]] = {method: {} for method in QUANTUM_METHODS}
         for size in sizes:
-            played = player.play(f"Simulating size {size}", quantum[size], settings.trials)
-            for method, trials in played.items():
-                outcomes[method][size] = trials
-            self._play_rivals(size, objectives[size], [r for r in self._rivals if r.keeps_up], {})
-        given = settings.hardware, player.options
-        for method, trials_by_size in outcomes.items():
-            series = QuantumSeries.create(method, *given, trials_by_size, firsts, Parameters.radius)
-            self._quantum[method] = series
-        self._measured = list(sizes)
+            rivals = [each for each in self._rivals if each.keeps_up]
+            if size not in sure:
+                if not pace.has_time_for_more([*outcomes.values(), *(r.outcomes for r in rivals)]):
+                    break
+                try:
+                    objectives[size] = self._objectives(size)
+                except InputError:
+                    break
+            for method, played in outcomes.items():
+                if not is_brief or self._has_time_for(method, played, size, objectives[size]):
+                    played[size] = self._simulate(method, size, objectives[size], settings.trials)
+            self._play_rivals(size, objectives[size], rivals, {})
+            self._measured.append(size)
+        for method, played in outcomes.items():
+            self._quantum[method] = self._series(method, played, objectives)
+
+    def _objectives(self, size: int) -> list[Objective]:
+        objectives = list(map(self._judged, self._family.problems(size)))
+        for objective, method in product(objectives, QUANTUM_METHODS):
+            self._player.experiment(objective, method)
+        return objectives
+
+    def _simulate(
+        self, method: str, size: int, objectives: list[Objective], trials: int
+    ) -> list[Outcome]:
+        experiments = [self._player.experiment(each, method) for each in objectives]
+        title = f"Simulating {METHODS[method].title} at size {size}"
+        return self._player.play(title, {method: experiments}, trials)[method]
+
+    def _has_time_for(
+        self, method: str, played: Played, size: int, objectives: list[Objective]
+    ) -> bool:
+        """By the sizes before, and then by its first trials. The first size is always played."""
+        if not played:
+            return True
+        if max(played) != self._measured[-1]:
+            return False
+        seconds, trials = pace.seconds_at_next_size(played), self._settings.trials
+        if seconds < 2 * pace.SECONDS:
+            pilot = self._simulate(method, size, objectives, min(pace.PILOT_TRIALS, trials))
+            seconds = pace.seconds_by_pilot(pilot, trials)
+        if seconds > pace.SECONDS:
+            warn(
+                f"{METHODS[method].title} is left out from size {size}, where its trials would "
+                f"take some {duration(seconds)} of processor time. Give --dim to wait for them."
+            )
+        return seconds <= pace.SECONDS
+
+    def _series(
+        self, method: str, played: Played, objectives: Mapping[int, list[Objective]]
+    ) -> QuantumSeries:
+        firsts = {size: objectives[size][0] for size in played}
+        given = self._settings.hardware, self._player.options
+        series = QuantumSeries.create(method, *given, played, firsts, Parameters.radius)
+        for size in set(self._measured) - set(played):
+            series.costs[size] = QuantumCost.unknown("It would have taken too long to simulate.")
+        return series
 
     def _judged(self, problem: Problem) -> Objective:
         return judge_of(problem, self._given, self._settings.seed, "tuned").objective
 
+    def project_usual(self) -> None:
+        """At twice the last size, and then at four times if that was quick."""
+        for factor in (2, 4):
+            began, size = time.monotonic(), factor * self._measured[-1]
+            try:
+                problem = self._family.problem(size)
+            except InputError as refusal:
+                warn(f"Size {size} is left out. {refusal}")
+                return
+            self.project(size, problem)
+            if time.monotonic() - began > _QUICK_SECONDS:
+                return
+
     def project(self, size: int, problem: Problem) -> None:
+        if size in self._measured:
+            return
         progress = self._player.progress or (lambda *_: None)
         for done, series in enumerate(self._quantum.values()):
             progress(f"Compiling size {size}", done, len(self._quantum))
@@ -110,7 +180,8 @@ class Forecaster:
         played = self._player.play(f"Playing the rivals at size {size}", series, trials)
         seconds = measure_evaluation_time(objectives[0].grid)
         for rival in rivals:
-            rival.outcomes[size], rival.evaluation_times[size] = played[rival.method], seconds
+            rival.add(size, played[rival.method])
+            rival.evaluation_times[size] = seconds
 
     def compile_at_crossover(self) -> None:
         """Its time and its machine are then those of a circuit that exists."""
@@ -137,7 +208,7 @@ class Forecaster:
             warnings,
         )
 
-    def _closest(self) -> tuple[str, str | None, Crossing]:
+    def _closest(self) -> tuple[str, str, Crossing]:
         """A method must beat every rival that has a law, or else every one that was played."""
         rivals = [each for each in self._rivals if each.growth] or self._rivals
         horizon, hardest = self._settings.horizon, []

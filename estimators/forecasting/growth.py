@@ -76,8 +76,7 @@ class Growth:
         return cls(np.array(list(usable), float), values, errors, theory)
 
     def at(self, size: int) -> Expectation:
-        low, middle, high = exp(np.quantile(self.draws([size]), [0.05, 0.5, 0.95])).tolist()
-        return Expectation(middle, (low, high))
+        return median_of(self.draws([size]))
 
     def draws(self, sizes: ArrayLike, seed: int = 0) -> Floats:
         """Logarithms [draw, size]. One draw keeps its law and its luck at every size."""
@@ -153,6 +152,12 @@ def exp(logs: ArrayLike) -> Floats:
     """What float64 cannot hold is unbounded."""
     with np.errstate(over="ignore"):
         return np.exp(logs)
+
+
+def median_of(logs: Floats) -> Expectation:
+    """Of the counts of which these are drawn logarithms, with its 5–95 % interval."""
+    low, middle, high = exp(np.quantile(logs, [0.05, 0.5, 0.95])).tolist()
+    return Expectation(middle, (low, high))
 
 
 def _is_usable(count: Expectation) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -60,12 +61,11 @@ class Outcome(NamedTuple):
 def play_and_count(task: tuple[Experiment, int]) -> Outcome:
     """A trial's circuits are large, so it is counted where it was played."""
     experiment, number = task
-    trial = play_trial(experiment, number, None)
+    began, trial = time.thread_time(), play_trial(experiment, number, None)
     if not experiment.circuit:
         return Outcome(trial.success, trial.calls, trial.seconds)
-    return _counted(trial, trial_costs(trial))._replace(
-        habits=habits_of(trial, experiment.objective)
-    )
+    outcome, habits = _counted(trial, trial_costs(trial)), habits_of(trial, experiment.objective)
+    return outcome._replace(seconds=time.thread_time() - began, habits=habits)
 
 
 def _counted(trial: Trial, bills: Sequence[GenerationCost]) -> Outcome:
@@ -84,8 +84,8 @@ def calls_of(outcomes: Sequence[Outcome]) -> Expectation:
     return expected(outcomes, [each.calls for each in outcomes])
 
 
-def ranks(outcomes: Sequence[Outcome]) -> bool:
-    return sum(each.success for each in outcomes) >= LEAST_SUCCESSES
+def successes(outcomes: Sequence[Outcome]) -> int:
+    return sum(each.success for each in outcomes)
 
 
 class QuantumCost(NamedTuple):
@@ -102,6 +102,8 @@ class QuantumCost(NamedTuple):
     seconds_per_call: float
     """Where there is no machine, the least that the reaction time allows."""
     remark: str | None = None
+    successes: int = 0
+    """Among the trials that were simulated."""
 
     @classmethod
     def unknown(cls, remark: str, calls: Expectation = UNBOUNDED) -> QuantumCost:
@@ -110,7 +112,7 @@ class QuantumCost(NamedTuple):
     @classmethod
     def measured(cls, outcomes: Sequence[Outcome], hardware: Hardware) -> QuantumCost:
         """On the one machine that runs the dearest shot of all the trials."""
-        if not any(each.success for each in outcomes):
+        if not successes(outcomes):
             return cls.unknown("No trial succeeded.")
         machine = physical_cost(Counts.covering(each.dearest for each in outcomes), hardware)
         works, calls = [each.work for each in outcomes], calls_of(outcomes)
@@ -121,7 +123,8 @@ class QuantumCost(NamedTuple):
         else:
             times = [work.reaction_depth * hardware.reaction_time for work in works]
             seconds = UNBOUNDED
-        qubits, iterates = machine.physical_qubits or math.inf, sum(e.iterates for e in outcomes)
+        iterates = sum(each.iterates for each in outcomes)
+        qubits = (machine.physical_qubits or math.inf) if iterates else 0
         return cls(
             calls,
             expected(outcomes, toffoli),
@@ -131,7 +134,13 @@ class QuantumCost(NamedTuple):
             sum(toffoli) / iterates if iterates else None,
             float(np.sum(times)) / sum(each.calls for each in outcomes),
             machine.reason,
+            successes(outcomes),
         )
+
+    @property
+    def ranks(self) -> bool:
+        """Whether it succeeded often enough to be compared."""
+        return self.successes >= LEAST_SUCCESSES
 
     @property
     def least_seconds(self) -> float:

@@ -10,7 +10,7 @@ from attrs import Factory, define
 
 from estimators.forecasting.crossing import Curve
 from estimators.forecasting.growth import Growth
-from estimators.forecasting.outcomes import Outcome, QuantumCost, ranks
+from estimators.forecasting.outcomes import Outcome, QuantumCost
 from estimators.forecasting.typical import Habits, typical_circuits
 from estimators.physical.design import physical_cost
 from estimators.physical.hardware import Hardware
@@ -69,8 +69,9 @@ class QuantumSeries:
             if unit == "seconds"
             else cost.toffoli.value / cost.oracle_calls.value
             for size, cost in self.costs.items()
+            if cost.oracle_calls.value < math.inf
         }
-        ranked = [size for size, each in self.outcomes.items() if ranks(each)]
+        ranked = [size for size, cost in self.costs.items() if cost.ranks]
         return Curve(measured, self.growth, each_call, ranked)
 
     def project(self, size: int, problem: Problem) -> None:

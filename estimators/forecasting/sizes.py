@@ -15,9 +15,9 @@ from quads_circuits.problem.readers.domain import DomainLike
 
 MAX_SIZE = 4096
 _MOST_SIZES = 64
-_USUAL_SIZES = 4
+_MOST_USUAL = 6
 # By default, sizes have from so many coordinates, or if all are discrete from so many bits.
-_RANGES, _BITS, _BITS_APART = range(2, 7), range(8, 21), 2
+_RANGES, _BITS, _BITS_APART = range(2, 7), range(10, 21), 2
 
 
 class Family(NamedTuple):
@@ -37,7 +37,7 @@ class Family(NamedTuple):
         return [first, *(self.problem(size, instance) for instance in others)]
 
     def usual_sizes(self) -> list[int]:
-        """The smallest that say something, and that take a minute or so to simulate."""
+        """Those that say something, and that a quick problem can be simulated at."""
         own = Problem.create(
             self.function, None, self.bits, self.domain, instance=self.first_instance
         )
@@ -51,7 +51,7 @@ class Family(NamedTuple):
                     break
                 if measure >= max(wanted.start, max(found.values(), default=0) + apart):
                     found[size] = measure
-            if len(found) == _USUAL_SIZES:
+            if len(found) == _MOST_USUAL:
                 break
         if len(found) < LEAST_SIZES:
             raise InputError(
@@ -62,7 +62,7 @@ class Family(NamedTuple):
         return list(found)
 
 
-def _checked(what: str, sizes: Iterable[int]) -> list[int]:
+def checked_sizes(what: str, sizes: Iterable[int]) -> list[int]:
     given = list(islice(sizes, _MOST_SIZES + 1))
     if len(given) > _MOST_SIZES:
         raise InputError(f"{what} takes at most {_MOST_SIZES} sizes.")
@@ -71,15 +71,11 @@ def _checked(what: str, sizes: Iterable[int]) -> list[int]:
     return sorted(set(map(int, given)))
 
 
-def chosen_sizes(
-    family: Family, dims: Iterable[int] | None, at: Iterable[int] | None
-) -> tuple[list[int], list[int]]:
-    """Those to simulate, and the others to compile."""
-    measured = family.usual_sizes() if dims is None else _checked("--dim", dims)
-    if len(measured) < LEAST_SIZES:
+def sizes_to_simulate(family: Family, dims: Iterable[int] | None) -> list[int]:
+    sizes = family.usual_sizes() if dims is None else checked_sizes("--dim", dims)
+    if len(sizes) < LEAST_SIZES:
         raise InputError(
             f"A forecast needs at least {LEAST_SIZES} sizes to simulate, so that a law can be "
             "tested on one that it did not see. Give a range, as in --dim 2:5."
         )
-    asked = [2 * measured[-1], 4 * measured[-1]] if at is None else _checked("--at", at)
-    return measured, [size for size in asked if size not in measured]
+    return sizes

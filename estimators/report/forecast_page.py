@@ -65,8 +65,8 @@ def sentences(findings: Findings) -> list[str]:
     ]
 
 
-def _title(method: str | None) -> str:
-    return METHODS[method].title if method else "the best classical rival"
+def _title(method: str) -> str:
+    return METHODS[method].title
 
 
 def _verdict(findings: Findings) -> str:
@@ -112,11 +112,14 @@ def _speedup(findings: Findings) -> Iterator[str]:
 
 
 def _better_search(findings: Findings) -> Iterator[str]:
-    last = [size for size in findings.sizes if size.measured][-1]
-    ours, theirs = last.quads.toffoli, last.gas.toffoli
-    if not (0 < ours.value < math.inf and 0 < theirs.value < math.inf):
+    compared = [size for size in findings.sizes if size.quads.ranks and size.gas.ranks]
+    if not compared:
         return
-    where = f"At size {last.dim}, the largest simulated,"
+    last = compared[-1]
+    ours, theirs = last.quads.toffoli, last.gas.toffoli
+    if not (ours.value and theirs.value):
+        return
+    where = f"At size {last.dim}, the largest at which both succeeded often enough to tell,"
     ratio = number(max(ours.value / theirs.value, theirs.value / ours.value), 2)
     if ours.interval[1] < theirs.interval[0]:
         yield f"{where} QuADS is the better search: GAS takes {ratio} times its Toffolis."

@@ -134,8 +134,9 @@ def forecast(
 
     Args:
         function: What `Problem.create` takes, if its size can vary.
-        dims: The sizes to simulate, three at least. By default, the first few that say something.
-        at: The sizes to compile and extrapolate to; by default twice and four times the last.
+        dims: The sizes to simulate, three at least. By default, as many as a few minutes allow.
+        at: The sizes to compile and extrapolate to. By default twice the last, and four times if
+            that was quick.
         bits: As for `Problem.create`.
         domain: As for `Problem.create`.
         instance: The seed of a family's first instance.
@@ -160,18 +161,17 @@ def forecast(
     check_count("The seed", seed, 0, 2**63 - 1)
     check_choice("stop", stop, STOPS)
     options, workers = CircuitOptions.create(circuit), Workers(jobs, scheduler)
-    from estimators.forecasting.sizes import Family, chosen_sizes
+    from estimators.forecasting.sizes import Family, checked_sizes, sizes_to_simulate
 
     family = Family(function, bits, domain, instance, min(instances, trials))
     with workers, keeping_warnings() as warnings:
         if options.tol or options.rel_tol or options.infidelity != CircuitOptions.infidelity:
             warn("A forecast tunes its own tolerance and infidelity, and ignores yours.")
-        measured, projected = chosen_sizes(family, dims, at)
+        sizes = sizes_to_simulate(family, dims)
+        projected = [] if at is None else checked_sizes("--at", at)
         problems = {size: family.problem(size) for size in projected}
-        first, given = (
-            family.problem(measured[0]),
-            GivenGoal(optimum, optimal_value, optimal_tolerance),
-        )
+        first = family.problem(sizes[0])
+        given = GivenGoal(optimum, optimal_value, optimal_tolerance)
 
         from estimators.forecasting.findings import Settings
         from estimators.forecasting.forecaster import Forecaster
@@ -193,7 +193,9 @@ def forecast(
         )
         player = Player(settings.seed, stop, options, workers, Journal(journal), progress)
         forecaster = Forecaster(family, given, player, settings)
-        forecaster.measure(measured)
+        forecaster.measure(sizes, is_brief=dims is None)
+        if at is None:
+            forecaster.project_usual()
         for size, problem in problems.items():
             forecaster.project(size, problem)
         forecaster.compile_at_crossover()

@@ -9,7 +9,12 @@ _OF_MODELS = {
     "gidney-fowler": ("gidney2018",),
     "beverland": ("litinski2019",),
 }
-_OF_RIVALS = {"lbfgs": "byrd1995", "annealing": "kirkpatrick1983", "tabu": "glover1989"}
+_OF_RIVALS = {
+    "lbfgs": "byrd1995",
+    "annealing": "kirkpatrick1983",
+    "tabu": "glover1989",
+    "walksat": "balint2012",
+}
 
 
 def works(report: ReportFindings) -> list[str]:

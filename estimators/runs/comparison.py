@@ -66,7 +66,7 @@ RIVALS = {
         "basinhopping", "basin-hopping with SciPy's defaults", "tuned", RIVAL_TRIALS
     ),
     "lbfgs": _restarting("lbfgs")._replace(most_trials=8),
-    **{name: _restarting(name) for name in ("annealing", "tabu", "milp")},
+    **{name: _restarting(name) for name in ("annealing", "tabu", "walksat", "milp")},
 }
 
 

@@ -21,8 +21,7 @@ def best_known(problem: Problem) -> float | None:
         return problem.sign * _enumerated(problem)
     value = problem.sign * _annealed(problem)
     warn(
-        f"The optimal value of {problem.label}, {value:.15g}, is the best that annealing finds, "
-        "and is not proved."
+        f"The optimal value of {problem.label} is the best that annealing finds, and is not proved."
     )
     return value
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from simulate.loop import asking
 from simulate.loop.objective import Objective
-from simulate.loop.rivals import annealing, linear, restarting, tabu
+from simulate.loop.rivals import annealing, linear, restarting, tabu, walksat
 from simulate.loop.run import Run
 
 
@@ -57,6 +57,14 @@ METHODS = MappingProxyType(
             repeats=2,
             is_compiled=True,
             obstacle=tabu.obstacle,
+        ),
+        "walksat": Method(
+            "WalkSAT",
+            walksat.play,
+            restarts=True,
+            repeats=2,
+            is_compiled=True,
+            obstacle=walksat.obstacle,
         ),
         "milp": Method("branch and bound", linear.play, is_compiled=True, obstacle=linear.obstacle),
     }

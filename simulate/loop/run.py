@@ -40,6 +40,8 @@ class Run:
     sampler: Sampler | None = None
     circuit: CircuitOptions | None = None
     on_gates: bool = False
+    restarts: bool = False
+    """Whether the method is limited by its evaluations."""
     outcome: str | None = None
     solver_seconds: float | None = None
     """Where a compiled solver does the work, the time that it has taken."""
@@ -71,7 +73,7 @@ class Run:
         values = self.objective(points) if self.objective.grid.requirements else ranks
         return Generation(points, values, len(points))
 
-    def record(self, generation: Generation, stop: str | None, counts_calls: bool = False) -> None:
+    def record(self, generation: Generation, stop: str | None = None) -> None:
         self.generations.append(generation)
         self._calls += generation.calls
         if generation.best_value < self.best_value:
@@ -82,7 +84,7 @@ class Run:
         is_last = len(self.generations) == self.parameters.max_generations
         if self._hit and self.stop == "hit":
             self.outcome = "found"
-        elif stop or is_last or (counts_calls and self.is_spent):
+        elif stop or is_last or (self.restarts and self.is_spent):
             self.end(stop or "exhausted")
 
     def restarted(self) -> None:

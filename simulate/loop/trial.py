@@ -21,6 +21,7 @@ def play_trial(experiment: Experiment, number: int, sampler: Sampler | None) -> 
         None if experiment.is_tuned else sampler,
         experiment.circuit,
         on_gates=experiment.sampler == "cirq",
+        restarts=method.restarts,
     )
     method.play(run)
     return run.as_trial(number)

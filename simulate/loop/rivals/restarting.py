@@ -67,7 +67,7 @@ def _search_by_cma_es(run: Run, mean: Floats, population: int | None) -> int:
         asked = np.array([cma.ask() for _ in range(cma.population_size)])
         points, raw = asked.swapaxes(0, 1) if steps.any() else (asked, asked)
         ranks = run.ranks(points)
-        run.record(run.evaluated(points, ranks), None, counts_calls=True)
+        run.record(run.evaluated(points, ranks))
         if run.outcome or _has_settled(run, raw):
             break
         cma.tell(list(zip(raw, ranks, strict=True)))
@@ -86,7 +86,7 @@ def play_evolution(run: Run) -> None:
 
     def evolved(intermediate_result: Any) -> bool:
         points, ranks = map(np.array, zip(*tried, strict=True))
-        run.record(run.evaluated(points, ranks), None, counts_calls=True)
+        run.record(run.evaluated(points, ranks))
         tried.clear()
         return bool(run.outcome) or _has_settled(run, intermediate_result.population)
 
@@ -99,7 +99,7 @@ def play_evolution(run: Run) -> None:
 
 def play_hopping(run: Run) -> None:
     def report(point: Floats, value: float, calls: int) -> bool:
-        _landed(run, point, value, calls, counts_calls=False)
+        _landed(run, point, value, calls)
         return run.outcome is not None
 
     hop_basins(run.ranks, run.start, run.parameters, run.rng, report, run.objective.lengths)
@@ -120,12 +120,12 @@ def play_multistart(run: Run) -> None:
         while not run.outcome:
             probe = Differences(lambda points: run.ranks(np.clip(points / lengths, 0, 1)), lengths)
             found = minimize(probe.value, start * lengths, jac=probe.slope, **options)
-            _landed(run, found.x / lengths, found.fun, probe.calls, counts_calls=True)
+            _landed(run, found.x / lengths, found.fun, probe.calls)
             start = run.rng.random(len(start))
 
 
-def _landed(run: Run, point: Floats, value: float, calls: int, counts_calls: bool) -> None:
+def _landed(run: Run, point: Floats, value: float, calls: int) -> None:
     """The end of one local search."""
     generation = run.evaluated(np.array([point]), np.array([value]))
-    run.record(replace(generation, calls=calls), None, counts_calls)
+    run.record(replace(generation, calls=calls))
     run.restarted()

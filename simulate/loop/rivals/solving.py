@@ -18,5 +18,5 @@ def report(run: Run, codes: ArrayLike, calls: int, seconds: float) -> None:
             return
         run.solver_seconds = (run.solver_seconds or 0.0) + seconds
         generation = Generation(point[None] / objective.sizes, np.array([value]), max(calls, 1))
-        run.record(generation, None, counts_calls=True)
+        run.record(generation)
         run.restarted()

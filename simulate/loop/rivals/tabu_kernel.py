@@ -10,23 +10,6 @@ from simulate.loop.rivals.updates import Rule, Updates
 
 # The search only proposes points, so a jump may be judged more loosely here than f does.
 _SLACK = 1e-9
-(
-    _TABLE,
-    _SUM,
-    _PRODUCT,
-    _POWER,
-    _MIN,
-    _MAX,
-    _ABS,
-    _BELOW,
-    _AT_MOST,
-    _FLOOR,
-    _WHERE,
-    _EXP,
-    _LOG,
-    _SIN,
-    _COS,
-) = map(int, Rule)
 
 
 @kernel
@@ -35,27 +18,27 @@ def _try(updates: Updates, i: int, code: int, held: Floats, tried: Floats) -> No
     starts, steps, operands, weights, tables = updates[:5]
     for row in range(starts[i], starts[i + 1]):
         op, node, first, stop = steps[row, 0], steps[row, 1], steps[row, 2], steps[row, 3]
-        if op == _TABLE:
+        if op == Rule.TABLE:
             tried[node] = tables[first + code]
             continue
         value = tried[operands[first]]
-        if op == _PRODUCT:
+        if op == Rule.PRODUCT:
             for n in range(first + 1, stop):
                 value *= tried[operands[n]]
                 if value == 0:
                     break
-        elif op == _SUM:
+        elif op == Rule.SUM:
             value = held[node]
             for n in range(first, stop):
                 value += weights[n] * (tried[operands[n]] - held[operands[n]])
-        elif op == _POWER:
+        elif op == Rule.POWER:
             exponent = tried[operands[first + 1]]
             value = value * value if exponent == 2 else value**exponent
-        elif op == _MIN or op == _MAX:  # noqa: SIM109
+        elif op == Rule.MIN or op == Rule.MAX:
             for n in range(first + 1, stop):
                 other = tried[operands[n]]
-                value = min(value, other) if op == _MIN else max(value, other)
-        elif op == _WHERE:
+                value = min(value, other) if op == Rule.MIN else max(value, other)
+        elif op == Rule.WHERE:
             value = tried[operands[first + 1 if value > 0.5 else first + 2]]
         else:
             value = _of_one(op, value)
@@ -64,19 +47,19 @@ def _try(updates: Updates, i: int, code: int, held: Floats, tried: Floats) -> No
 
 @kernel
 def _of_one(op: int, value: float) -> float:
-    if op == _ABS:
+    if op == Rule.ABS:
         return abs(value)
-    if op == _BELOW:
+    if op == Rule.BELOW:
         return 1.0 * (value < -_SLACK)
-    if op == _AT_MOST:
+    if op == Rule.AT_MOST:
         return 1.0 * (value <= _SLACK)
-    if op == _FLOOR:
+    if op == Rule.FLOOR:
         return float(np.floor(value + _SLACK))
-    if op == _EXP:
+    if op == Rule.EXP:
         return math.exp(value)
-    if op == _LOG:
+    if op == Rule.LOG:
         return math.log(value)
-    return math.sin(value) if op == _SIN else math.cos(value)
+    return math.sin(value) if op == Rule.SIN else math.cos(value)
 
 
 @kernel

@@ -95,7 +95,9 @@ class MonteCarloSampler(Sampler):
             for count in (_FOR_ONE_SAMPLE, _FOR_ONE_SAMPLE**2):
                 if not (marked := draw(count)).is_empty:
                     return closed_form_search(p, 0.0, partial(_pick, marked, rng), rng)
-        if self._sum and self._guides_gaussians:
+        # A window serves a generation or two, which would not repay the large shared ladder.
+        is_brief = self.problem is not None and self.problem.window is not None
+        if is_brief or (self._sum and self._guides_gaussians):
             marked = self._marked(self._uniform, threshold, rng)
         else:
             marked = self._descended(self._shared_ladder(), threshold)

@@ -43,6 +43,28 @@ def test_tabu_search_on_a_quartic():
     assert optimize("labs", "tabu", dim=9, trials=3, stop="own").best.value == least
 
 
+@pytest.mark.parametrize("scale", [1e-6, 1, 1e6])
+@pytest.mark.parametrize("seed", range(3))
+def test_weighted_clauses_that_cannot_all_hold(tmp_path, seed, scale):
+    rng = np.random.default_rng(seed)
+    # Some repeat a variable, and some always hold.
+    clauses = [rng.integers(1, 10, k) * rng.choice([-1, 1], k) for k in rng.integers(1, 5, 60)]
+    weights = scale * rng.integers(1, 4, 60)
+    lines = (f"{w} {' '.join(map(str, c))} 0\n" for w, c in zip(weights, clauses, strict=True))
+    (path := tmp_path / "soft.wcnf").write_text("".join(lines))
+    fails = np.array([(BITS[:, abs(c) - 1] != (c > 0)).all(axis=1) for c in clauses])
+    least = (weights @ fails).min()
+    result = optimize(path, "walksat", trials=3, optimal_value=least)
+    assert result.p_global == 1
+    assert result.best.value == pytest.approx(least)
+
+
+def test_walksat_needs_far_fewer_flips_than_there_are_points():
+    result = optimize("ksat", "walksat", dim=20, trials=8)
+    assert result.p_global == 1
+    assert result.o_total < 2**20 / 100
+
+
 def test_multistart_descent_finds_a_valley_floor():
     result = optimize(
         "(x0 - 0.3)**2 + 9*(x1 - x0)**2", "lbfgs", domain=(-1, 1), optimum=0.3, trials=3
@@ -52,7 +74,12 @@ def test_multistart_descent_finds_a_valley_floor():
 
 @pytest.mark.parametrize(
     ("function", "method", "need"),
-    [("labs", "annealing", "quadratic"), ("wavy", "tabu", "discrete"), ("sk", "milp", "linear")],
+    [
+        ("labs", "annealing", "quadratic"),
+        ("wavy", "tabu", "discrete"),
+        ("sk", "milp", "linear"),
+        ("labs", "walksat", "clauses"),
+    ],
 )
 def test_a_rival_says_what_it_needs(function, method, need):
     with pytest.raises(InputError, match=need):
