@@ -26,7 +26,8 @@ from simulate.loop.optimisers.parameters import Parameters
 from simulate.studies.workers import Workers
 
 TRIALS, INSTANCES = 16, 4
-SEEN_SEED, UNSEEN_SEED = 0, 1
+# The laws' priors were chosen on seeds 0 and 1, and on the first eight instances.
+SEEN_SEED, UNSEEN_SEED = 2, 3
 # The sizes that are seen, and the one that is not.
 SIZES = {
     **dict.fromkeys(FUNCTIONS, ((2, 3, 4), 6)),

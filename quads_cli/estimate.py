@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from estimators.report.sweeps import Sweep
 
 _COLUMNS = ("Toffoli", "rotations", "T count", "Toffoli depth", "qubits")
-_SPACE_TIME = ("two-qubit gates", "measurements", "reaction depth", "volume")
+_SPACE_TIME = ("two-qubit gates", "measurements", "reaction depth", "volume", "active volume")
 _PARTS = ("oracle", "preparation", "reflection", "iterate", "search_iterate", "phase_gradient")
 _SWEEP = "A list such as 2,4 or a range such as 2:10 or 8:32:4 makes a sweep."
 
@@ -62,7 +62,7 @@ def command(
         bool,
         Option(
             "--frontier",
-            help="Also show Toffolis against qubits, and physical qubits against time.",
+            help="Also show Toffolis against qubits, and qubits against time on each architecture.",
         ),
     ] = False,
     formulas: Annotated[
@@ -196,4 +196,10 @@ def _cells(counts: dict[str, Any]) -> list[Any]:
 def _space_time(counts: dict[str, Any]) -> list[Any]:
     bound, about = "≤ " * (not counts["toffoli_depth_exact"]), "≈ " * (not counts["placed"])
     depth, volume = f"{bound}{counts['reaction_depth']:,}", f"{about}{counts['volume']:,}"
-    return [counts["two_qubit_gates"], counts["measurements"], depth, volume]
+    return [
+        counts["two_qubit_gates"],
+        counts["measurements"],
+        depth,
+        volume,
+        counts["active_volume"],
+    ]

@@ -1,4 +1,4 @@
-"""The options that describe a surface-code machine."""
+"""The options that describe a machine."""
 
 from __future__ import annotations
 
@@ -19,22 +19,24 @@ _PRESET = "the preset's"
 
 @dataclass(frozen=True)
 class HardwareOptions:
-    """The surface-code machine: a preset, and changes to it."""
+    """The machine: a preset, and changes to it."""
 
     hardware: Annotated[
         str,
         Option(
             metavar="PRESET",
-            help="superconducting, superconducting-optimistic, trapped-ion or neutral-atom.",
+            help="A surface code on superconducting, superconducting-optimistic, trapped-ion or "
+            "neutral-atom qubits, by lattice surgery; qldpc; or cat.",
         ),
     ] = "superconducting"
     model: Annotated[
-        Literal["flasq", "flasq-optimistic", "gidney-fowler", "beverland"],
+        Literal["flasq", "flasq-optimistic", "gidney-fowler", "beverland"] | None,
         Option(
             help="The surface-code cost model. Only FLASQ charges Clifford gates.",
             case_sensitive=False,
+            show_default="flasq",
         ),
-    ] = "flasq"
+    ] = None
     error_rate: Annotated[
         float | None, Option(help="Error of a physical operation.", show_default=_PRESET)
     ] = None
@@ -64,9 +66,10 @@ class HardwareOptions:
     ] = None
 
     def create(self) -> Hardware:
-        from estimators.physical.hardware import Hardware
+        from estimators.physical.hardware import DEFAULT_MODEL, Hardware
 
         changes = asdict(self) | {"physical_qubits": _read_qubits(self.physical_qubits)}
+        changes["model"] = self.model or DEFAULT_MODEL
         return Hardware.create(changes.pop("hardware").lower(), **changes)
 
 

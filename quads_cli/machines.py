@@ -1,4 +1,4 @@
-"""The tables of `quads estimate` that are about surface-code machines."""
+"""The tables of `quads estimate` that are about machines."""
 
 from typing import Any
 
@@ -28,6 +28,8 @@ def print_machines(record: dict[str, Any]) -> None:
         ]
         header = ["--physical-qubits", "distance", "factories", "time"]
         print_table(header, rows, "Qubits against time")
+    if "architectures" in record:
+        _print_architectures(record["architectures"])
     if "qdk" in record:
         ours = [("ours", physical)] * physical["feasible"]
         rows = [
@@ -41,6 +43,15 @@ def print_machines(record: dict[str, Any]) -> None:
         ]
         rows += [["qdk.qre", "no design", None, None]] * (not record["qdk"])
         print_table(["", "physical qubits", "time", "qubit-seconds"], rows, "A second opinion")
+
+
+def _print_architectures(records: list[dict[str, Any]]) -> None:
+    from estimators.physical.architectures import HEADER, NO_RANKING, cells
+    from estimators.physical.hardware import describe_hardware
+
+    print_table(HEADER, map(cells, records), "One search iterate on each architecture")
+    notes = {r["name"]: r["reason"] or describe_hardware(r["cost"]["hardware"]) for r in records}
+    print_fields({"caution": NO_RANKING, **notes})
 
 
 def _machine(physical: dict[str, Any]) -> dict[str, Any]:

@@ -38,7 +38,7 @@ def command(
     ] = None,
     json: Json = False,
 ) -> None:
-    """Cost a whole run on a surface-code machine, against GAS and classical rivals."""
+    """Cost a whole run on a fault-tolerant machine, against GAS and classical rivals."""
     machine, grid = hardware.create(), problem.create()
     from estimators.report.building import SUFFIXES, build_report
     from estimators.report.sweeps import read_counts

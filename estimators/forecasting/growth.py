@@ -29,7 +29,7 @@ _SHAPES: dict[str, Callable[[Floats], Floats]] = {
 }
 THEORY = "√(N/t)"
 # Each strength, and how likely it is beforehand. A bend is a share of the whole measured rise.
-_SCATTERS = {0.05: 0.3, 0.15: 0.35, 0.35: 0.25, 0.7: 0.1}
+_SCATTERS = {0.1: 0.2, 0.2: 0.3, 0.4: 0.3, 0.8: 0.2}
 _BENDS = {0.04: 0.5, 0.12: 0.35, 0.35: 0.15}
 _UNKNOWN = 100.0
 # A 5–95 % interval is so many standard deviations wide.
@@ -83,7 +83,9 @@ class Growth:
         sizes, rng = np.asarray(sizes, float), np.random.default_rng(seed)
         moments = [self._foretell(each, sizes, len(self.sizes)) for each in self._hypotheses]
         chosen = np.array(moments)[rng.choice(len(moments), DRAWS, p=self._weights)]
-        return np.maximum(chosen[:, 0] + chosen[:, 1] * rng.standard_normal((DRAWS, 1)), 0)
+        # Other instances and seeds would differ as much as those that were measured do.
+        spreads = np.hypot(chosen[:, 1], np.median(self.errors))
+        return np.maximum(chosen[:, 0] + spreads * rng.standard_normal((DRAWS, 1)), 0)
 
     @property
     def law(self) -> str:

@@ -25,6 +25,8 @@ from simulate.loop.objective import Objective
 from simulate.loop.statistics import Expectation
 
 _SAMPLES = 256
+# The typical circuit may be off by this power of the ratio of the sizes.
+_CIRCUIT_DOUBT = 0.3
 # No machine runs a shot of more iterates, and the counts would overflow float64.
 _MOST_CALLS = 1e100
 
@@ -118,12 +120,13 @@ class QuantumSeries:
         )
 
     def _cost(self, calls: Expectation, bill: GenerationCost, problem: Problem) -> QuantumCost:
-        """The intervals are widened by as much as the typical circuit missed at the last size."""
+        """Intervals grow by the typical circuit's miss at the last size, and with the distance."""
         low, middle, high = (
             self._run_of(each, bill, problem)
             for each in (calls.interval[0], calls.value, calls.interval[1])
         )
         miss = max(check := self.circuit_check or 1.0, 1 / check)
+        miss *= max(problem.dim / self.last_problem.dim, 1) ** _CIRCUIT_DOUBT
 
         def figure(place: int, slack: float) -> Expectation:
             return Expectation(middle[place], (low[place] / slack, high[place] * slack))
@@ -154,7 +157,9 @@ class QuantumSeries:
         successes, measured_calls = sum(e.success for e in last), sum(e.calls for e in last)
         scale = problem.dim / self.last_problem.dim / successes
         checks = scale * (measured_calls - sum(each.iterates for each in last))
-        iterates = math.ceil(max(calls - checks, calls / 2))
+        # Their share of the calls does not fall as the size grows.
+        least_share = sum(each.iterates for each in last) / measured_calls
+        iterates = math.ceil(max(calls - checks, calls * least_share))
         shots = math.ceil(min(scale * sum(each.shots for each in last), iterates))
         share = max(each.longest_shot for each in last) * successes / measured_calls
         machine = physical_cost(bill.shot(math.ceil(min(share * calls, iterates))), self.hardware)

@@ -18,6 +18,10 @@ CONVENTIONS = {
         "FLASQ's ancilla blocks at distance 15, a reaction of 10 cycles and T states of error "
         "1e-7, with the qubits placed on a grid; idle qubits come on top"
     ),
+    "active_volume": (
+        "Litinski and Nickerson's blocks, with CNOTs in a row from one control as one gate; it "
+        "assumes long-range connections and charges no idle qubit"
+    ),
     "qubits": "the most that are live at once: inputs, guard, phase gradient and ancillas",
     "search_iterate": (
         "what one more iterate adds to a search, and what runs are charged; where it is cheaper, "

@@ -10,8 +10,10 @@ import numpy as np
 from attrs import asdict, evolve, frozen
 from attrs.filters import exclude
 
+import estimators.physical.cats as cats
 import estimators.physical.factories as factories
 import estimators.physical.flasq as flasq
+import estimators.physical.pinnacle as pinnacle
 from estimators.physical.hardware import Hardware, describe_hardware
 from estimators.physical.machine import Design
 from quads_circuits.bloqs.wiring import WiredBloq
@@ -19,6 +21,7 @@ from quads_circuits.gates.counting import count
 from quads_circuits.notebook import html_table
 from quads_circuits.planning.counts import Counts
 
+_MODELS = {"flasq": flasq, "flasq-optimistic": flasq, "pinnacle": pinnacle, "gouzien": cats}
 _FRONTIER_POINTS = 10
 _DESCRIBED = ("factory", "data_qubits", "factory_qubits", "ancilla_tiles", "steps")
 
@@ -39,7 +42,7 @@ class PhysicalCost:
     seconds: float | None = None
     failure_probability: float | None = None
     limited_by: str | None = None
-    """What sets the time: factories, ancillas, lattice surgery or reaction time."""
+    """What sets the time: factories, ancillas, lattice surgery, reaction time, or a series."""
     reason: str | None = None
     least_physical_qubits: int | None = None
     """Where the hardware's cap is too small, the least that would do."""
@@ -118,7 +121,7 @@ def machine_frontier(
 
 
 def _model(hardware: Hardware) -> ModuleType:
-    return flasq if hardware.model in flasq.GATE_VOLUMES else factories
+    return _MODELS.get(hardware.model, factories)
 
 
 def _best(hardware: Hardware, work: Counts) -> Design | None:

@@ -1,4 +1,4 @@
-"""A surface-code machine of a fixed size, on which any circuit that fits can be priced."""
+"""A machine of a fixed size, on which any circuit that fits can be priced."""
 
 import abc
 from collections.abc import Sequence

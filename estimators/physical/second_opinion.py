@@ -38,6 +38,10 @@ def qdk_estimates(
     by making the phase gradient. A code cycle is five gates and a measurement as long as all five.
     """
     hardware = hardware or Hardware.create()
+    if not hardware.is_surface_code:
+        raise InputError(
+            f"qdk is asked about a surface code, not '{hardware.preset}'. Leave out --qdk."
+        )
     if (gates := tally(circuits.part(part)).gates) > MAX_GATES:
         raise InputError(
             f"The iterate has {gates:,} gates, and at most {MAX_GATES:,} are given to qdk, which "

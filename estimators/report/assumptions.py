@@ -2,7 +2,7 @@
 
 from estimators.logical.conventions import CONVENTIONS
 from estimators.logical.iterate import Estimate
-from estimators.physical.hardware import LEFT_OUT, MODELS, describe_hardware
+from estimators.physical.hardware import LEFT_OUT, MODEL_NAMES, describe_hardware
 from estimators.report.answer import shown_point
 from estimators.report.document import Block, Notes, Text
 from estimators.report.findings import Asked, PresetFindings, ReportFindings
@@ -31,6 +31,14 @@ _MODELS = {
     "beverland": (
         "a Toffoli takes four T states from 15-to-1 factories and three logical steps, a T gate or "
         "a measurement takes one step, and steps run in series (arXiv:2211.07629)"
+    ),
+    "pinnacle": (
+        "blocks of a qLDPC code make one Pauli measurement in each logical cycle. A Toffoli takes "
+        "four T states from one magic engine, and a measurement (arXiv:2602.11457)"
+    ),
+    "gouzien": (
+        "cat qubits form repetition codes, and CNOTs and Toffolis run in series. The figures are "
+        "those of anb-estimator (arXiv:2302.06639)"
     ),
 }
 
@@ -206,16 +214,21 @@ def _of_machines(findings: PresetFindings) -> dict[str, str]:
     capped = hardware.physical_qubits
     goal = "the fastest within the cap" if capped else "that of the fewest qubit-seconds"
     depth = "reaction depth" if "flasq" in model else "Toffoli depth, plus its T depth,"
+    waiting = (
+        f"A shot is never shorter than its {depth} times the reaction time. That depth is an upper "
+        "bound, with the parts in series."
+        if hardware.is_surface_code
+        else "A shot's gates run one after another."
+    )
     return {
-        "Hardware": f"A surface code, on the preset {describe_hardware(hardware.to_dict())}.",
+        "Hardware": f"The preset is {describe_hardware(hardware.to_dict())}.",
         "Cost model": (
-            f"In the {MODELS[model]} model, {_MODELS[model]}. It leaves "
+            f"In the {MODEL_NAMES[model]} model, {_MODELS[model]}. It leaves "
             f"out {LEFT_OUT[model]}. The design is {goal}{fixed}."
         ),
         "Time": (
-            f"A shot is never shorter than its {depth} times the reaction time. That depth "
-            "is an upper bound, with the parts in series. Nothing is charged for reset, "
-            "read-out, the classical check, or compiling each generation's circuits."
+            f"{waiting} Nothing is charged for reset, read-out, the classical check, or compiling "
+            "each generation's circuits."
         ),
         "Failed shots": (
             "A shot that fails with probability q is charged 1/(1 − q) times its time. The gate "

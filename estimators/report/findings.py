@@ -5,6 +5,7 @@ from __future__ import annotations
 import platform
 import shlex
 from dataclasses import asdict
+from functools import cached_property
 from importlib import metadata
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from attrs import frozen
 
 from estimators.forecasting.break_even import BreakEven
 from estimators.logical.iterate import Estimate, estimate
+from estimators.physical.architectures import Architecture, compare_architectures
 from estimators.physical.hardware import Hardware
 from estimators.report.document import Drawing
 from estimators.runs import history, machines
@@ -160,6 +162,12 @@ class ReportFindings:
         """Those that the page leads with."""
         return self.tuned or self.main
 
+    @cached_property
+    def architectures(self) -> list[Architecture]:
+        """For the typical generation of the lead."""
+        typical, hardware = self.lead.typical, self.request.hardware
+        return compare_architectures(typical.estimate.circuits, hardware) if typical else []
+
     @property
     def presets(self) -> list[PresetFindings]:
         return [self.tuned, self.main] if self.tuned else [self.main]
@@ -173,6 +181,8 @@ class ReportFindings:
         """The command that gives the same figures. It fixes the evaluation time."""
         request, main = self.request, self.main
         problem, hardware = request.problem, request.hardware.to_dict()
+        if not request.hardware.is_surface_code:
+            del hardware["model"]
         ranges = [f"{low!r}:{high!r}" for low, high in problem.domain]
         domain = ",".join(ranges if len(set(ranges)) > 1 else ranges[:1])
         grid = {"dim": problem.dim, "bits": problem.bits, "domain": domain}

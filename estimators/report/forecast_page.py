@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from estimators.forecasting.findings import Findings, Size
-from estimators.physical.hardware import describe_hardware
+from estimators.physical.hardware import LEFT_OUT, describe_hardware
 from estimators.report.document import (
     Block,
     Chart,
@@ -229,8 +229,9 @@ def _assumptions(findings: Findings) -> dict[str, str]:
             "rules."
         ),
         "Hardware": (
-            f"A surface code, on the preset {describe_hardware(settings.hardware.to_dict())}. Each "
-            "size has its own machine. Planning, classical checks and failed shots take no time."
+            f"The preset is {describe_hardware(settings.hardware.to_dict())}. That model leaves "
+            f"out {LEFT_OUT[settings.hardware.model]}. Each size has its own machine. Planning, "
+            "classical checks and failed shots take no time."
         ),
         "Rivals": (
             f"They have {plural(settings.cores, 'core')}, shared without loss. Compiled solvers "

@@ -1,13 +1,15 @@
-"""The report's sections on the surface code: the machine, its alternatives, and its volume."""
+"""The report's sections on hardware: the machine, its alternatives, and its volume."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
 from estimators.logical.iterate import Estimate
+from estimators.physical.architectures import HEADER, NO_RANKING, Architecture, cells
 from estimators.physical.design import PhysicalCost
 from estimators.physical.hardware import LEFT_OUT, MODELS, describe_hardware
 from estimators.report import charts
-from estimators.report.document import Block, Chart, Charts, Text, TextTable
+from estimators.report.document import Block, Chart, Charts, Notes, Text, TextTable
 from estimators.report.findings import PresetFindings
 from estimators.report.verdicts import cheapest_budget
 from estimators.runs.cost import RunCost
@@ -47,14 +49,53 @@ def physical_design(findings: PresetFindings) -> list[Block]:
         ),
         *(Text(reason, "alert") for reason in reasons),
         TextTable(["", "QuADS", "GAS"], rows),
-        TextTable(
-            ["model", "factories", "distance", "physical qubits", "whole run"],
-            list(map(_machine, findings.models)),
-            "QuADS on each cost model, and with a single factory. Gidney–Fowler and Beverland "
-            f"leave out {LEFT_OUT['beverland']}.",
-        ),
+        *([_models(findings)] if findings.quads.hardware.is_surface_code else []),
         *_alternatives(findings),
     ]
+
+
+def _models(findings: PresetFindings) -> TextTable:
+    return TextTable(
+        ["model", "factories", "distance", "physical qubits", "whole run"],
+        list(map(_machine, findings.models)),
+        "QuADS on each cost model, and with a single factory. Gidney–Fowler and Beverland "
+        f"leave out {LEFT_OUT['beverland']}.",
+    )
+
+
+def architectures(compared: list[Architecture], run: RunCost) -> list[Block]:
+    if not compared:
+        return []
+    from estimators.report.sweep_plot import draw_architectures
+
+    records = [each.to_dict() for each in compared]
+    rows = [[*cells(each.to_dict()), _whole_run(each, run)] for each in compared]
+    caption = (
+        "One search iterate of the typical generation, compiled for the goal that takes the fewest "
+        "qubit-seconds there. The last column is QuADS's run, with the circuits that were played, "
+        "on a machine for its longest shot."
+    )
+    chart = Chart("The best machines of each kind.", partial(draw_architectures, records))
+    return [
+        Text(NO_RANKING),
+        TextTable([*HEADER, "whole run"], rows, caption),
+        *([Charts([chart])] if any(each.frontier for each in compared) else []),
+        Notes({each.name: _assumed(each) for each in compared}),
+    ]
+
+
+def _whole_run(architecture: Architecture, run: RunCost) -> str:
+    there = run.on(architecture.cost.hardware) if architecture.cost else None
+    if there is None or math.isinf(there.mean_seconds):
+        return "–"
+    return f"{duration(there.mean_seconds)} on {number(there.physical.physical_qubits)}"
+
+
+def _assumed(architecture: Architecture) -> str:
+    if architecture.cost is None:
+        return str(architecture.reason)
+    hardware = architecture.cost.hardware
+    return f"{describe_hardware(hardware.to_dict())}. It leaves out {LEFT_OUT[hardware.model]}."
 
 
 def _machine(run: MachineRun) -> list[str]:
@@ -70,7 +111,7 @@ def _alternatives(findings: PresetFindings) -> list[Block]:
     if not (frontier and budgets.cheapest):
         return []
 
-    def cells(run: MachineRun) -> list[str]:
+    def row(run: MachineRun) -> list[str]:
         if not run.machine.design:
             return ["no design", "–", "–", "–"]
         sizes = (f"{n:,}" for n in (run.machine.physical_qubits, run.machine.code_distance))
@@ -85,10 +126,10 @@ def _alternatives(findings: PresetFindings) -> list[Block]:
                 Chart("What the error budget of a shot costs.", partial(charts.budgets, budgets)),
             ]
         ),
-        TextTable(header, [*map(cells, frontier)], "The fastest machine of each size."),
+        TextTable(header, [*map(row, frontier)], "The fastest machine of each size."),
         TextTable(
             ["error budget", *header],
-            [[f"{p.machine.hardware.error_budget:g}", *cells(p)] for p in budgets.points],
+            [[f"{p.machine.hardware.error_budget:g}", *row(p)] for p in budgets.points],
             "The budget is that of the longest shot. Most shots are shorter, and fail less often.",
         ),
     ]

@@ -18,6 +18,7 @@ def record(report: ReportFindings) -> dict[str, Any]:
         "settings": _settings(report.request, report.main.preset),
         **_of_preset(report.main),
         "tuned": report.tuned and _of_preset(report.tuned),
+        "architectures": [each.to_dict() for each in report.architectures],
         "warnings": report.warnings,
         "trade": report.trade and report.trade.to_dict(),
         "versions": versions(),

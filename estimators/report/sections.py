@@ -20,7 +20,7 @@ from estimators.report.document import (
     TextTable,
 )
 from estimators.report.findings import Asked, PresetFindings, ReportFindings, Typical, versions
-from estimators.report.machine_sections import physical_design, volume
+from estimators.report.machine_sections import architectures, physical_design, volume
 from estimators.report.sources import sources
 from estimators.report.tuning_sections import classical, tuning
 from estimators.runs.cost import PartCost, RunCost
@@ -54,6 +54,7 @@ def document(report: ReportFindings) -> Document:
         "Tuning": tuning(lead.generations) if typical and lead.is_tuned else [],
         "Convergence": _convergence(lead.convergence, request.value_range),
         "Physical design": physical_design(lead),
+        "Other architectures": architectures(report.architectures, lead.quads),
         "Where the volume goes": volume(lead.quads, typical.estimate) if typical else [],
         "Classical rivals": classical(lead, request.problem),
         "Precision trade": _trade(report.trade) if report.trade else [],

@@ -8,6 +8,8 @@ _OF_MODELS = {
     "flasq": ("huggins2025", "gidney2024", "eastin2013"),
     "gidney-fowler": ("gidney2018",),
     "beverland": ("litinski2019",),
+    "pinnacle": ("webster2026",),
+    "gouzien": ("gouzien2023",),
 }
 _OF_RIVALS = {
     "lbfgs": "byrd1995",
@@ -32,7 +34,9 @@ def sources(report: ReportFindings) -> list[Block]:
 def _by_purpose(report: ReportFindings) -> dict[str, list[str]]:
     request, main = report.request, report.main
     direct = request.circuit.rotations == "direct"
-    models = dict.fromkeys(run.machine.hardware.model for run in main.models)
+    machines = [run.machine for run in main.models]
+    machines += [each.cost for each in report.architectures if each.cost]
+    models = dict.fromkeys(machine.hardware.model for machine in machines)
     discrete, constrained = (
         bool(request.objective.discrete.any()),
         bool(request.problem.constraints),

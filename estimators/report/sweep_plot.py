@@ -1,14 +1,15 @@
 """The plots of a sweep, and of one point's frontiers."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.ticker import LogLocator
 
-from estimators.physical.hardware import MODELS
-from quads_circuits.plotting import BLUE, ORANGE, saved_figure, title
+from estimators.physical.hardware import MODEL_NAMES
+from quads_circuits.plotting import BLUE, COLOURS, ORANGE, saved_figure, title
 from quads_circuits.wording import duration, number
 
 _PANELS = {
@@ -45,13 +46,16 @@ def plot_sweep(rows: Sequence[dict[str, Any]], path: str | Path) -> None:
 
 
 def plot_frontier(point: dict[str, Any], path: str | Path) -> None:
-    """An iterate's Toffolis against its budget, and its time against the machine's size."""
-    has_machines = bool(point["machine_frontier"])
-    with saved_figure(path, (7.5 if has_machines else 4.5, 3.4)) as figure:
-        (panels,) = figure.subplots(1, 1 + has_machines, squeeze=False)
-        _draw_budgets(point, panels[0])
-        if has_machines:
-            _draw_machines(point, panels[1])
+    """An iterate's Toffolis against its budget, and its time against each machine's size."""
+    panels = [partial(_draw_budgets, point)]
+    if point["machine_frontier"]:
+        panels.append(partial(_draw_machines, point))
+    if any(each["frontier"] for each in point.get("architectures", ())):
+        panels.append(partial(draw_architectures, point["architectures"]))
+    with saved_figure(path, (1 + 3.3 * len(panels), 3.4)) as figure:
+        (row,) = figure.subplots(1, len(panels), squeeze=False)
+        for draw, axes in zip(panels, row, strict=True):
+            draw(axes)
         figure.suptitle(title(point["settings"]["function"], width=60))
 
 
@@ -71,7 +75,7 @@ def _draw_budgets(point: dict[str, Any], axes: Any) -> None:
 
 
 def _draw_machines(point: dict[str, Any], axes: Any) -> None:
-    model = MODELS[point["physical"]["hardware"]["model"]]
+    model = MODEL_NAMES[point["physical"]["hardware"]["model"]]
     draw_frontier(point["machine_frontier"], "seconds", axes, label=model)
     if point.get("qdk"):
         draw_frontier(point["qdk"], "seconds", axes, label="qdk.qre", color=BLUE)
@@ -79,9 +83,21 @@ def _draw_machines(point: dict[str, Any], axes: Any) -> None:
     axes.legend()
 
 
+def draw_architectures(records: Sequence[Mapping[str, Any]], axes: Any) -> None:
+    for record, colour, marker in zip(records, COLOURS, "os^", strict=False):
+        if record["frontier"]:
+            style = {"label": record["name"], "color": colour, "marker": marker}
+            draw_frontier(record["frontier"], "seconds", axes, **style)
+    axes.set(xscale="log", ylabel="time of one search iterate")
+    axes.xaxis.set_major_formatter(lambda value, _: number(value))
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
+    axes.set_title("different hardware, not a ranking", fontsize="small")
+    axes.legend()
+
+
 def draw_frontier(machines: Sequence[Mapping[str, Any]], key: str, axes: Any, **style: Any) -> None:
     qubits, seconds = ([machine[name] for machine in machines] for name in ("physical_qubits", key))
-    axes.plot(qubits, seconds, "o-", **{"color": ORANGE, "markersize": 3, **style})
+    axes.plot(qubits, seconds, **{"color": ORANGE, "marker": "o", "markersize": 3, **style})
     # On a tiny grid, a run may end before it needs a circuit.
     axes.set(xlabel="physical qubits", yscale="log" if any(seconds) else "linear")
     axes.locator_params(axis="x", nbins=4)

@@ -101,7 +101,7 @@ class Sweep:
     def save(self, path: str | Path) -> None:
         """Write the format that the suffix names: .csv, .tex, .json, .svg, .png or .pdf.
 
-        The plot of a single point with its frontiers is that of those two curves.
+        The plot of a single point with its frontiers is that of those curves.
         """
         suffix = check_destination(path, SUFFIXES)
         if suffix == ".json":
@@ -140,7 +140,8 @@ def sweep(
         domain: As for `Problem.create`.
         instance: The seed of a random family.
         hardware: The machine to assume.
-        frontier: Add the trades of Toffolis against qubits, and of physical qubits against time.
+        frontier: Add the trades of Toffolis against qubits, and of physical qubits against time
+            on each architecture.
         formulas: Add the cost formulas.
         qdk: Add Microsoft's estimate.
         progress: Called with (done, total) of the points or, if there is only one, of its parts.
@@ -182,6 +183,7 @@ def estimate_record(
     # These load Qualtran, which bad input should not wait for.
     import estimators.logical.iterate as logical
     import estimators.physical.design as physical
+    from estimators.physical.architectures import compare_architectures
     from estimators.physical.fitting import costed_part, with_budget_that_fits
 
     record, part = logical.estimate(circuits, progress).to_dict(), part or costed_part(circuits)
@@ -198,6 +200,8 @@ def estimate_record(
     if frontier:
         machines = physical.machine_frontier(cost.workload, hardware)
         record["machine_frontier"] = [machine.to_dict() for machine in machines]
+        compared = compare_architectures(circuits, hardware)
+        record["architectures"] = [each.to_dict() for each in compared]
         costs = logical.frontier(circuits).items()
         record["frontier"] = [{"schedule": name, **counts.to_dict()} for name, counts in costs]
         record["qubit_frontier"] = [point._asdict() for point in qubit_frontier(circuits)]
@@ -247,6 +251,10 @@ def _row(point: dict[str, Any]) -> dict[str, Any]:
         "physical_part": point["physical"]["part"],
         **{f"search_iterate_{key}": point["search_iterate"][key] for key in _SEARCH_COUNTS},
         **{key: point["settings"][key] for key in ("size", "instance") if key in point["settings"]},
+        **{
+            f"{part}_active_volume": point[part]["active_volume"]
+            for part in (*_PARTS, "search_iterate")
+        },
     }
 
 

@@ -41,8 +41,10 @@ class BudgetRuns(NamedTuple):
 
 
 def by_model(cost: RunCost) -> list[MachineRun]:
-    """On each model, with the factories asked for and with a single one."""
+    """On each model of its architecture, with the factories asked for and with a single one."""
     asked = cost.hardware
+    if not asked.is_surface_code:
+        return [_point(cost)]
     return [
         _point(cost, model=model, factories=factories)
         for model in dict.fromkeys([asked.model, *MODELS])

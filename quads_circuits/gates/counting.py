@@ -12,6 +12,7 @@ from attrs import evolve
 from quads_circuits.arrays import Ints
 from quads_circuits.bloqs.netlist import Call
 from quads_circuits.bloqs.wiring import WiredBloq
+from quads_circuits.gates.active_volume import own_active_volume
 from quads_circuits.gates.depth import depths
 from quads_circuits.gates.gate_list import UNUSED, GateList
 from quads_circuits.gates.lowering import lower
@@ -114,7 +115,10 @@ def _with_depths(counts: Counts, gates: GateList) -> Counts:
 
 def _own_gates(bloq: WiredBloq) -> Counts:
     """Those outside its sub-bloqs, with the spans that they have on qubits placed at random."""
-    own = tally_steps([step for step in bloq.netlist.steps if not isinstance(step, Call)])
+    steps = bloq.netlist.steps
+    own = tally_steps([step for step in steps if not isinstance(step, Call)])
+    # A call between two CNOTs keeps them from being one fan-out.
+    own = evolve(own, active_volume=own_active_volume(steps))
     span, toffoli_span = random_spans(evolve(own, qubits=bloq.netlist.width))
     return evolve(own, span=span, toffoli_span=toffoli_span)
 

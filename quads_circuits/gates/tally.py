@@ -9,6 +9,7 @@ from attrs import evolve
 
 from quads_circuits.bloqs.netlist import ROTATIONS, TOFFOLIS, Call, Erasure, Gate, Op, Step
 from quads_circuits.bloqs.wiring import WiredBloq
+from quads_circuits.gates.active_volume import own_active_volume
 from quads_circuits.planning.counts import Counts
 
 _ROWS = {Op.ALLOCATE: 0, Op.FREE: 0, Op.UNAND: 4}
@@ -41,6 +42,7 @@ def tally_steps(steps: Sequence[Step]) -> Counts:
         hadamards=ops[Op.H],
         s_gates=ops[Op.S] + ops[Op.SDG],
         gates=sum(_ROWS.get(op, 1) * n for op, n in ops.items()) + sum(map(rows_of, erasures)),
+        active_volume=own_active_volume(steps),
     )
     if any(ops[op] for op in ROTATIONS):
         precisions = Counter(gate.precision for gate in gates if gate.op in ROTATIONS)

@@ -19,6 +19,9 @@ _PUBLISHED = (
     *("toffoli", "rotations", "t_count", "toffoli_depth", "toffoli_depth_exact", "qubits"),
     *("reaction_depth", "measurements", "placed", "t_gates", "t_depth"),
 )
+# What is put together from parts has no exact depth, and was not placed.
+_COMPOSED = (False, False)
+_ROUNDED_UP = ("two_qubit_gates", "volume", "active_volume")
 
 
 def rotation_t_count(precision: float) -> int:
@@ -67,6 +70,8 @@ class Counts:
     """False where the circuit was not flattened, so that its depths are upper bounds."""
     placed: bool = False
     """Whether the spans are those of one placement of the whole circuit."""
+    active_volume: float = 0
+    """Litinski and Nickerson's blocks. Plans leave it at zero."""
 
     @classmethod
     @cache
@@ -99,7 +104,9 @@ class Counts:
     @classmethod
     def covering(cls, workloads: Iterable[Counts]) -> Self:
         """The greatest of each count, so that a machine for this one serves them all."""
-        return cls(*map(max, zip(*map(_values, workloads), strict=True)))
+        every = list(workloads)
+        active_volume = max((each.active_volume for each in every), default=0)
+        return cls(*map(max, zip(*map(_values, every), strict=True)), *_COMPOSED, active_volume)
 
     @property
     def t_count(self) -> int:
@@ -111,23 +118,23 @@ class Counts:
         return sum(ancilla_volume(self).values())
 
     def released(self) -> Self:
-        return type(self)(*_values(self)[:-1])
+        return type(self)(*_values(self)[:-1], *_COMPOSED, self.active_volume)
 
     def to_dict(self) -> dict[str, Any]:
         counts = {name: getattr(self, name) for name in _PUBLISHED}
-        return counts | {
-            name: math.ceil(getattr(self, name)) for name in ("two_qubit_gates", "volume")
-        }
+        return counts | {name: math.ceil(getattr(self, name)) for name in _ROUNDED_UP}
 
     def __add__(self, later: Counts) -> Self:
         _, *sums = map(operator.add, _values(self), _values(later))
-        return type(self)(max(self.qubits, self.held + later.qubits), *sums)
+        peak = max(self.qubits, self.held + later.qubits)
+        return type(self)(peak, *sums, *_COMPOSED, self.active_volume + later.active_volume)
 
     def __mul__(self, times: SupportsIndex) -> Self:
         count = operator.index(times)
         peak = self.qubits + self.held * (count - 1) if count else 0
-        return type(self)(peak, *[value * count for value in _values(self)[1:]])
+        products = [value * count for value in _values(self)[1:]]
+        return type(self)(peak, *products, *_COMPOSED, self.active_volume * count)
 
 
-# All the numbers, from `qubits` to `held`.
-_values = operator.attrgetter(*Counts.__match_args__[:-2])
+# The numbers from `qubits` to `held`.
+_values = operator.attrgetter(*Counts.__match_args__[:-3])

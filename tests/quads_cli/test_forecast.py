@@ -3,8 +3,8 @@ import json
 
 import pytest
 
-from estimators import forecast
-from estimators.forecasting import playing
+from estimators import Hardware, forecast
+from estimators.forecasting import pace, playing
 from estimators.forecasting.journal import Journal
 from quads_circuits import InputError
 
@@ -78,3 +78,26 @@ def test_bad_options_exit_2_and_write_nothing(quads, tmp_path, monkeypatch, word
     result = quads("forecast", *words, "-o", "f.json")
     assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert message in result.stderr
+
+
+def test_a_forecast_on_another_architecture_uses_the_same_trials(played):
+    result, journal = played
+    other = forecast("labs", **SMALL, journal=journal, hardware=Hardware.create("cat"))
+    surface, cats = (each.to_dict()["sizes"][-1]["gas"] for each in (result, other))
+    assert cats["toffoli"] == surface["toffoli"]
+    assert cats["physical_qubits"] < surface["physical_qubits"] / 10
+    assert "Hadamards" in other.to_markdown()
+
+
+def test_without_sizes_it_ends_where_the_time_does(monkeypatch):
+    monkeypatch.setattr(pace, "has_time_for_more", lambda _: False)
+    sizes = forecast("labs", at=[], trials=2).to_dict()["sizes"]
+    assert [size["dim"] for size in sizes if size["measured"]] == [10, 12, 14]
+
+
+def test_a_method_that_would_be_slow_is_left_out_and_named(monkeypatch):
+    monkeypatch.setattr(pace, "SECONDS", -1)
+    record = forecast("labs", at=[], trials=2).to_dict()
+    assert "too long" in record["sizes"][1]["gas"]["remark"]
+    assert any("GAS is left out from size 12" in each for each in record["warnings"])
+    assert record["crossover"]["verdict"] == "unknown"
