@@ -19,8 +19,6 @@ _PUBLISHED = (
     *("toffoli", "rotations", "t_count", "toffoli_depth", "toffoli_depth_exact", "qubits"),
     *("reaction_depth", "measurements", "placed", "t_gates", "t_depth"),
 )
-# What is put together from parts has no exact depth, and was not placed.
-_COMPOSED = (False, False)
 _ROUNDED_UP = ("two_qubit_gates", "volume", "active_volume")
 
 
@@ -106,7 +104,13 @@ class Counts:
         """The greatest of each count, so that a machine for this one serves them all."""
         every = list(workloads)
         active_volume = max((each.active_volume for each in every), default=0)
-        return cls(*map(max, zip(*map(_values, every), strict=True)), *_COMPOSED, active_volume)
+        return cls._composed(map(max, zip(*map(_values, every), strict=True)), active_volume)
+
+    @classmethod
+    def _composed(cls, values: Iterable[Any], active_volume: float) -> Self:
+        """What is put together from parts has no exact depth, and was not placed."""
+        fields: tuple[Any, ...] = (*values, False, False, active_volume)
+        return cls(*fields)
 
     @property
     def t_count(self) -> int:
@@ -118,7 +122,7 @@ class Counts:
         return sum(ancilla_volume(self).values())
 
     def released(self) -> Self:
-        return type(self)(*_values(self)[:-1], *_COMPOSED, self.active_volume)
+        return self._composed((*_values(self)[:-1], 0), self.active_volume)
 
     def to_dict(self) -> dict[str, Any]:
         counts = {name: getattr(self, name) for name in _PUBLISHED}
@@ -127,13 +131,13 @@ class Counts:
     def __add__(self, later: Counts) -> Self:
         _, *sums = map(operator.add, _values(self), _values(later))
         peak = max(self.qubits, self.held + later.qubits)
-        return type(self)(peak, *sums, *_COMPOSED, self.active_volume + later.active_volume)
+        return self._composed((peak, *sums), self.active_volume + later.active_volume)
 
     def __mul__(self, times: SupportsIndex) -> Self:
         count = operator.index(times)
         peak = self.qubits + self.held * (count - 1) if count else 0
         products = [value * count for value in _values(self)[1:]]
-        return type(self)(peak, *products, *_COMPOSED, self.active_volume * count)
+        return self._composed((peak, *products), self.active_volume * count)
 
 
 # The numbers from `qubits` to `held`.
