@@ -13,7 +13,6 @@ from pathlib import Path
 
 from quads_circuits import FUNCTIONS
 
-TINY = "--rotations direct --minimize qubits --rel-tol 0.05 --infidelity 0.02"
 COMMANDS = [
     "--help",
     "estimate rastrigin",
@@ -22,8 +21,6 @@ COMMANDS = [
     "verify {}",
     "verify rastrigin --part iterate",
     "verify rastrigin --part preparation --dim 10 --bits 16",
-    "simulate {} --dim 1 --bits 3 --iterations 2 --simulator cirq " + TINY,
-    "simulate rastrigin --dim 2 --bits 2 --iterations 2 --simulator cirq " + TINY,
     "simulate rastrigin --dim 2 --bits 5 --iterations 3 --infidelity 1e-2",
     "optimize rastrigin",
     "optimize rastrigin --state circuit",

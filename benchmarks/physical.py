@@ -1,4 +1,10 @@
-"""A table of physical.md: the two factory models beside Microsoft's older estimator."""
+"""The two factory models beside Microsoft's older estimator.
+
+qdk always builds enough factories to keep up, where we take one fewer if the wait costs less. It
+knows no reaction time, and its run time wraps around at 2⁶⁴ ns. Gidney–Fowler is faster than
+Beverland because a Toffoli there is one state and no series of steps. It needs a larger distance,
+because its logical error is higher and is charged every cycle.
+"""
 
 import os
 

@@ -55,24 +55,33 @@ def option_table(parameters: list[Any]) -> Iterator[str]:
     yield ""
 
 
+def is_alike(one: Any, other: Any) -> bool:
+    return (one.help, one.default) == (other.help, other.default)
+
+
 def command_reference() -> Iterator[str]:
     yield "# Commands\n\nThese are the options that `quads COMMAND --help` prints. Those that"
-    yield "several commands share stand once, at the end. The [glossary](glossary.md) explains the"
-    yield f"terms, and [Conventions](conventions.md) the exit codes.\n{NOTICE}\n"
+    yield "several commands share stand once, at the end. With `--json`, any command prints one"
+    yield f"JSON object in place of its tables.\n{NOTICE}\n"
     commands = typer.main.get_command(app).commands
     model = {p.name: p for name in ("verify", "report") for p in commands[name].params}
     groups = {key: [f.name for f in dataclasses.fields(group)] for key, group in GROUPS.items()}
+    described = {field for fields in groups.values() for field in fields}
     for name, command in commands.items():
         own = {parameter.name: parameter for parameter in command.params}
-        taken = [
-            key
-            for key, fields in groups.items()
-            if all(field in own and own[field].help == model[field].help for field in fields)
-        ]
+        shared = {
+            field for field in own if field in described and is_alike(own[field], model[field])
+        }
+        taken = []
+        for key, fields in groups.items():
+            names = [f"`{own[field].opts[0]}`" for field in fields if field in shared]
+            part = "" if len(names) == len(fields) else f" ({', '.join(names)})"
+            if names:
+                taken.append(f"[{key}](#{key}-options){part.replace('`function`', '`FUNCTION`')}")
         yield f"## quads {name}\n\n{inspect.cleandoc(command.help)}\n"
         if taken:
-            yield f"Shared options: {', '.join(f'[{key}](#{key}-options)' for key in taken)}.\n"
-        shared = {field for key in taken for field in groups[key]}
+            yield f"Shared options: {', '.join(taken)}.\n"
+        shared.add("json")
         yield from option_table([own[field] for field in own if field not in shared])
     for key, fields in groups.items():
         yield f"## {key.capitalize()} options\n\n{GROUPS[key].__doc__}\n"

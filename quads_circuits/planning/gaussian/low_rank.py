@@ -1,4 +1,7 @@
-"""Covariances that are diagonal but for a few directions, whose shears are running sums."""
+"""Covariances that are diagonal but for a few directions, whose shears are running sums.
+
+A rank counts as low if the rest of the covariance costs at most 40 % of the infidelity.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,8 @@
-"""The search for the cheapest plan that meets the infidelity asked."""
+"""The search for the cheapest plan that meets the infidelity asked.
+
+A plan is built at a first price, and its infidelity measured on a probe: all the likely points if
+they are few, or else an importance sample. The price is then adjusted a few times.
+"""
 
 import math
 from collections.abc import Iterator
