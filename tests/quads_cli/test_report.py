@@ -21,6 +21,7 @@ SECTIONS = [
     "Tuning",
     "Convergence",
     "Physical design",
+    "Other architectures",
     "Where the volume goes",
     "Classical rivals",
     "Circuits",
