@@ -15,6 +15,7 @@ from simulate.loop.statistics import Expectation
 
 # The cost of one call is a polynomial of the size, of at most this degree.
 _STEEPEST_CALL = 4
+_VERDICTS = ("measured", "extrapolated", "unknown", "never")
 
 
 class Curve(NamedTuple):
@@ -74,6 +75,12 @@ class Crossing(NamedTuple):
     """Where the first cost is unbounded."""
     rival_unbounded: list[int]
 
+    @property
+    def lateness(self) -> tuple[float, ...]:
+        """To sort by. Of two that never cross, the later has the wider gap as measured."""
+        gap = self.trend.ratio if self.trend else 0
+        return _VERDICTS.index(self.verdict), self.dim or 0, -(self.chance or 0), gap
+
     def to_dict(self) -> dict[str, Any]:
         return self._asdict() | {"trend": self.trend and self.trend._asdict()}
 
@@ -99,6 +106,18 @@ def crossing(ours: Curve, theirs: Curve, horizon: int) -> Crossing:
     if any(size > since for size in (won if found.verdict == "never" else lost)):
         return found._replace(verdict="unknown", dim=None, dim_interval=None)
     return found
+
+
+def last_of(crossings: Mapping[str, Crossing]) -> tuple[str, Crossing]:
+    """The rival that holds out longest. To win takes beating all, so each bounds the interval."""
+    rival = max(crossings, key=lambda name: crossings[name].lateness)
+    found = crossings[rival]
+    if found.dim_interval is None:
+        return rival, found
+    intervals = [each.dim_interval for each in crossings.values() if each.dim_interval]
+    early = max(early for early, _ in intervals)
+    late = found.dim_interval[1] and max(late or 0 for _, late in intervals)
+    return rival, found._replace(dim_interval=(early, late))
 
 
 def log_ratios(ours: Curve, theirs: Curve, sizes: ArrayLike) -> Floats:

@@ -10,7 +10,7 @@ from itertools import product
 
 from estimators.forecasting import pace
 from estimators.forecasting.classical import RivalSeries, fastest, rivals_for
-from estimators.forecasting.crossing import Crossing, crossing
+from estimators.forecasting.crossing import Crossing, crossing, last_of
 from estimators.forecasting.findings import Crossover, Findings, Settings, Size
 from estimators.forecasting.growth import LEAST_SIZES
 from estimators.forecasting.outcomes import Outcome, QuantumCost
@@ -34,7 +34,6 @@ _RIVAL_SECONDS, _RIVAL_PATIENCE = 2.0, 30
 # The crossover's own circuits are compiled up to so many times the largest size that was asked.
 _FARTHEST_COMPILED = 2
 _QUICK_SECONDS = 25
-_VERDICTS = ("measured", "extrapolated", "unknown", "never")
 
 
 class Forecaster:
@@ -214,11 +213,11 @@ class Forecaster:
         horizon, hardest = self._settings.horizon, []
         for method, series in self._quantum.items():
             curve = series.curve("seconds")
-            against = [(method, r.method, crossing(curve, r.curve, horizon)) for r in rivals]
-            hardest.append(max(against, key=lambda found: _lateness(found[2])))
+            against = {each.method: crossing(curve, each.curve, horizon) for each in rivals}
+            hardest.append((method, *last_of(against)))
         # A method with no law of its own does not make the other's verdict unknown.
         judged = [each for each in hardest if self._quantum[each[0]].growth] or hardest
-        return min(judged, key=lambda found: _lateness(found[2]))
+        return min(judged, key=lambda found: found[2].lateness)
 
     def _crossover(self, sizes: list[Size]) -> Crossover:
         method, rival, found = self._closest()
@@ -236,9 +235,3 @@ class Forecaster:
 
 def _suits_all(method: str, objectives: Iterable[list[Objective]]) -> bool:
     return not any(METHODS[method].obstacle(each) for every in objectives for each in every)
-
-
-def _lateness(found: Crossing) -> tuple[float, ...]:
-    """Among those that never cross, the later is the one with the wider gap as measured."""
-    gap = found.trend.ratio if found.trend else 0
-    return _VERDICTS.index(found.verdict), found.dim or 0, -(found.chance or 0), gap

@@ -355,7 +355,11 @@ def _seconds(design: Design, bill: GenerationCost) -> dict[str, float]:
         float(iterates @ np.take(design.demands(work), shots.limit))
         for work in (bill.oracle, bill.reflection)
     )
-    rest = max(float(attempts @ shots.seconds) - oracle - reflection, 0.0)
+    whole = float(attempts @ shots.seconds)
+    # Where the preparation is free, the difference is only rounding.
+    rest = (
+        0.0 if math.isclose(whole, oracle + reflection) else max(whole - oracle - reflection, 0.0)
+    )
     return {"oracle": oracle, "preparation": rest, "reflection": reflection}
 
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from estimators.forecasting.crossing import Curve, crossing
+from estimators.forecasting.crossing import Curve, crossing, last_of
 from estimators.forecasting.growth import Growth
 from estimators.report.verdicts import crossing_sentence
 from simulate.loop.statistics import Expectation
@@ -49,6 +49,16 @@ def test_a_gap_that_widens_is_never():
     found = crossing(growing(8, each_call=1e6), growing(2), 100)
     assert (found.verdict, found.dim) == ("never", None)
     assert "never breaks even, on this hardware" in said(found)
+
+
+def test_no_win_is_foretold_before_every_rival_could_be_beaten():
+    ours = growing(4, each_call=4**20)
+    vague = curve({2: 1e9, 3: 1e12, 4: 1e10, 5: 1e13}, spread=3)
+    against = {"sure": crossing(ours, growing(16), 100), "vague": crossing(ours, vague, 100)}
+    assert against["vague"].dim_interval[0] < against["sure"].dim_interval[0]
+    rival, found = last_of(against)
+    assert (rival, found.verdict) == ("vague", "unknown")
+    assert found.dim_interval == (against["sure"].dim_interval[0], None)
 
 
 def test_scatter_is_not_taken_for_a_trend():

@@ -150,6 +150,11 @@ def test_a_run_takes_about_what_its_gates_would_in_one_circuit(preset):
     assert faultless <= run.seconds.value <= faultless / 0.99
 
 
+def test_hadamards_take_cats_no_time_at_all():
+    result = optimize("wavy", "gas", dim=2, bits=6, trials=4, preset="tuned")
+    assert run_cost(result, Hardware.create("cat")).parts["preparation"].seconds.value == 0
+
+
 def test_each_architecture_gets_its_best_goal():
     problem = Problem.create("wavy", dim=2, bits=5)
     goals = ("toffoli", "qubits", "volume", "time")
