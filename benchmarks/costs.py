@@ -4,17 +4,12 @@ import statistics
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
-from estimators import estimate, run_cost
+from estimators import run_cost
 from estimators.report.document import Ranged, TextTable
 from estimators.report.formats import markdown_table
-from quads_circuits import FUNCTIONS, Problem, compile_circuits
+from quads_circuits import FUNCTIONS, Problem
 from quads_circuits.wording import duration, number, percent
 from simulate import optimize
-
-
-def one_iterate(problem):
-    iterate = estimate(compile_circuits(problem)).iterate
-    return [f"{n:,}" for n in (iterate.toffoli, iterate.t_count, iterate.qubits)]
 
 
 def cost(problem, method, preset):
@@ -29,37 +24,31 @@ def rows_of(name):
     ratio = tuned.result.o_total / paper.result.o_total
     print(name, file=sys.stderr)
     return (
-        [name, *one_iterate(problem)],
         [name, *(Ranged.of(*run.toffoli, number) for run in runs)],
-        [name, number(ratio, 2), *(percent(run.preparation_share) for run in runs[::2])],
-        [name, *machine(tuned), *machine(gas)],
-        [*(run.toffoli.value for run in runs), ratio],
+        [name, number(ratio, 2), percent(tuned.preparation_share), *machine(tuned), *machine(gas)],
+        [*(run.toffoli.value for run in runs), ratio, paper.preparation_share],
     )
 
 
 def main():
     with ProcessPoolExecutor() as pool:
         columns = zip(*pool.map(rows_of, FUNCTIONS), strict=True)
-    calls, gates, shares, machines, figures = map(list, columns)
-    *means, ratio = (statistics.geometric_mean(column) for column in zip(*figures, strict=True))
+    gates, machines, figures = map(list, columns)
+    *means, ratio, share = (
+        statistics.geometric_mean(column) for column in zip(*figures, strict=True)
+    )
     gates.append(["geometric mean", *map(number, means)])
-    shares.append(["geometric mean", number(ratio, 2), "", ""])
     tables = {
-        "Toffolis|T count|logical qubits": calls,
         "tuned: QuADS|GAS|paper: QuADS|GAS": gates,
-        "oracle calls, tuned over paper|preparation's share: tuned|paper": shares,
-        "QuADS: T count|physical qubits|time|GAS: T count|physical qubits|time": machines,
+        "calls over paper's|preparation|QuADS: physical qubits|time|GAS|time": machines,
     }
     for header, rows in tables.items():
         print(markdown_table(TextTable(["function", *header.split("|")], rows)), end="\n\n")
+    print(f"Calls, tuned over paper: {ratio:.2f}. The paper's preparation: {percent(share)}.")
 
 
 def machine(run):
-    return (
-        number(run.t_count.value),
-        number(run.physical.physical_qubits),
-        duration(run.seconds.value),
-    )
+    return number(run.physical.physical_qubits), duration(run.seconds.value)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ BITS = {"variables": {"x": {"binary": True, "size": 2048}}}
 
 def large_problems(folder: Path) -> Iterator[tuple[str, tuple[Any, ...]]]:
     rng = np.random.default_rng(0)
-    for family, size in (("sk", 256), ("sk", 2048), ("labs", 128), ("ksat", 64), ("ksat", 512)):
+    for family, size in (("sk", 2048), ("ksat", 512)):
         yield f"`{family}` at {size:,}", (family, size)
     np.savetxt(matrix := folder / "q.csv", rng.normal(size=(1000, 1000)), "%.6f", ",")
     qubo = {"objective": "x[:1000] @ Q @ x[:1000]", "data": {"Q": {"file": str(matrix)}}}
