@@ -60,6 +60,8 @@ class Target:
 
     def centres(self, i: int, points: Ints) -> Floats:
         """The mean of coordinate i given those before it, for points[coordinate, n]."""
+        if not self.slopes[i].any():
+            return np.full(points.shape[1], self.mean[i])
         return self.mean[i] + self.slopes[i] @ (points - self.mean[:, None])
 
     def draw(self, count: int) -> Points:

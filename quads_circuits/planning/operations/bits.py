@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property, reduce
 from itertools import accumulate, groupby, islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from attrs import evolve, frozen
@@ -28,6 +28,9 @@ from quads_circuits.problem.axis import Axis
 _CNOTS_PER_SOURCE = {Ancillas.KEPT: 4.5, Ancillas.RELEASED: 11, Ancillas.FEWEST: 11}
 _CNOTS_PER_LOADED_ADDER = 10
 _BATCH = 32
+
+#: Rows of bits, eight points to a byte.
+Packed: TypeAlias = NDArray[np.uint8]
 
 
 @frozen
@@ -219,22 +222,25 @@ class BitSum:
     def __call__(self, *inputs: Integers) -> tuple[Integers, ...]:
         shape = np.broadcast_shapes(*{np.shape(each) for each in inputs})
         size = int(np.prod(shape))
-        packed = np.empty((self.operands + 1, -(-size // 8)), np.uint8)
-        for row, bit in zip(packed[:-1], inputs, strict=False):
-            row[:] = np.packbits(np.broadcast_to(np.asarray(bit, dtype=bool), shape), axis=None)
-        packed[-1], heights = 0, np.zeros((self.bits, size), np.int32)
-        for place, sources, flips in self._batches:
-            parities = np.bitwise_xor.reduce(packed[sources], axis=1) ^ flips
-            heights[place] += np.unpackbits(parities, axis=1, count=size).sum(0, dtype=np.uint8)
-        total = integers(inputs[-1] if self.onto else 0, self.bits)
-        for place, height in enumerate(heights):
-            total = total + (integers(height.reshape(shape), self.bits) << place) & mask(self.bits)
+        bits = np.zeros((self.operands + 1, *shape), bool)
+        for operand in range(self.operands):
+            bits[operand] = inputs[operand]
+        packed = np.packbits(bits.reshape(len(bits), size), axis=1)
+        total = integers(inputs[-1] if self.onto else 0, self.bits) + np.zeros(shape, np.int64)
+        carries = packed[:0]
+        for place, batches in enumerate(self._batches):
+            parities = (
+                np.bitwise_xor.reduce(packed[each], axis=1) ^ flips for each, flips in batches
+            )
+            digit, carries = _added_up(np.concatenate([carries, *parities]))
+            unpacked = np.unpackbits(digit, count=size).reshape(shape)
+            total = total + (integers(unpacked, self.bits) << place) & mask(self.bits)
         return (integers(total, self.bits),)
 
     @cached_property
-    def _batches(self) -> list[tuple[int, Ints, NDArray[np.uint8]]]:
-        """A place, and some addends' sources and complements. A last operand of zero pads them."""
-        batches = []
+    def _batches(self) -> list[list[tuple[Ints, Packed]]]:
+        """By place, some addends' sources and complements. A last operand of zero pads them."""
+        batches: list[list[tuple[Ints, Packed]]] = [[] for _ in range(self.bits)]
         ordered = sorted(self.addends, key=lambda addend: (addend.place, len(addend.sources)))
         for place, group in groupby(ordered, key=lambda addend: addend.place):
             while batch := list(islice(group, _BATCH)):
@@ -242,8 +248,22 @@ class BitSum:
                 for row, addend in zip(sources, batch, strict=True):
                     row[: len(addend.sources)] = addend.sources
                 flips = np.array([[255 * addend.invert] for addend in batch], np.uint8)
-                batches.append((place, sources, flips))
+                batches[place].append((sources, flips))
         return batches
+
+
+def _added_up(rows: Packed) -> tuple[Packed, Packed]:
+    """The low bit of the rows' sum, and rows that add up to the rest of it."""
+    carries = [rows[:0]]
+    while len(rows) > 2:
+        third = len(rows) // 3
+        a, b, c = rows[: 3 * third].reshape(3, third, -1)
+        either = a ^ b
+        carries.append(a & b | either & c)
+        rows = np.concatenate([either ^ c, rows[3 * third :]])
+    if len(rows) == 2:
+        carries.append(rows[:1] & rows[1:])
+    return np.bitwise_xor.reduce(rows, axis=0), np.concatenate(carries)
 
 
 def counting_cnots(adders: int, sources: float, loaded: bool) -> float:

@@ -101,7 +101,7 @@ class OraclePlan:
         """The levels and, if there are requirements, where the gates find none violated."""
         if len(indices) != self.problem.dim:
             raise InputError(f"f takes {self.problem.dim} coordinates, not {len(indices)}.")
-        columns = [np.asarray(k, dtype=np.int64) for k in indices]
+        columns = [np.asarray(k, dtype=np.int64, order="C") for k in indices]
         levels, *violations = self.routine(*columns)
         levels = np.broadcast_to(levels, np.broadcast_shapes(*{k.shape for k in columns}))
         return levels, np.asarray(sum(violations) == 0) if violations else None

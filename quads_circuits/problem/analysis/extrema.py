@@ -92,10 +92,11 @@ def renumbered(expression: Expr) -> Expr:
 
 def box_bounds(expression: Expr, axes: Sequence[Axis], cells: int = _CELLS) -> tuple[float, float]:
     """Bounds below and above all values, from intervals over at most `cells` boxes."""
-    return _tape_bounds(tape_of(expression), axes, cells)
+    return _tape_bounds(tape_of(expression), tuple(axes), cells)
 
 
-def _tape_bounds(tape: Tape, axes: Sequence[Axis], cells: int) -> tuple[float, float]:
+@lru_cache(maxsize=16)
+def _tape_bounds(tape: Tape, axes: tuple[Axis, ...], cells: int) -> tuple[float, float]:
     count = len(tape.coordinates)
     per_axis = 1 << (cells.bit_length() - 1) // count
     columns = {}

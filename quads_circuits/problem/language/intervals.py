@@ -152,10 +152,10 @@ def _wave(u: Enclosure, function: Callable[[Any], Any], crest: float) -> Enclosu
 
 
 def _sinusoid(u: Enclosure, sine: bool) -> Enclosure:
-    waves = _wave(u, np.cos, 0.0), _wave(u, np.sin, np.pi / 2)
-    return _compose(
-        u, *waves[sine][:2], lambda k: waves[(sine + k) % 2].largest / math.factorial(k)
-    )
+    shapes = (np.cos, 0.0), (np.sin, np.pi / 2)
+    own = _wave(u, *shapes[sine])
+    waves = own, _wave(u, *shapes[not sine]) if u.slopes else own
+    return _compose(u, *own[:2], lambda k: waves[k % 2].largest / math.factorial(k))
 
 
 def sin(u: Enclosure) -> Enclosure:

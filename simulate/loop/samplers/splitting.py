@@ -78,7 +78,8 @@ class Ladder:
         for i in list(range(state.dim)) * _SWEEPS:
             lengths = spreads[i] * _STEP_RANGE ** -rng.random(count) * rng.standard_normal(count)
             steps = (np.sign(lengths) * np.ceil(np.abs(lengths))).astype(np.int64)
-            pull = (indices - state.centre) @ state.precision[i]
+            linked = np.flatnonzero(state.precision[i])
+            pull = (indices[:, linked] - state.centre[linked]) @ state.precision[i, linked]
             loss = steps * (pull + state.precision[i, i] / 2 * steps)
             targets = indices[:, i] + steps
             inside = (targets >= 0) & (targets < state.sizes[i])

@@ -15,6 +15,7 @@ from quads_circuits.arrays import Bools, Floats, Ints
 _NARROWEST_PROPOSAL = 0.5
 # Over a cell this small, in widths, a Gaussian is constant to seven digits.
 _FLAT_CELL = 1e-3
+_FEW_VALUES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,27 +115,41 @@ class GaussianState:
         log_weights = np.zeros(count)
         for i, row in enumerate(self.factor):
             centre = self.centre[i] + row[:i] @ deviations[:i]
-            indices[i], log_chance = self._draw_axis(
-                int(self.sizes[i]), centre, max(row[i], _NARROWEST_PROPOSAL), rng
-            )
+            # Coordinates that follow this one could give weight to its unlikely values.
+            is_simple = self.sizes[i] <= _FEW_VALUES and not self.factor[i + 1 :, i].any()
+            draw = _draw_exactly if is_simple else _draw_rounded
+            indices[i], log_chance = draw(int(self.sizes[i]), centre, row[i], rng)
             deviations[i] = (indices[i] - centre) / row[i]
             log_weights -= 0.5 * deviations[i] ** 2 + log_chance
         return Particles.independent(indices.T, log_weights)
 
-    def _draw_axis(
-        self, size: int, centre: Floats, width: float, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
-        """A rounded normal within the box, and the log of the chance of drawing just that."""
-        low, high = ndtr((-0.5 - centre) / width), ndtr((size - 0.5 - centre) / width)
-        drawn = centre + width * ndtri(low + (high - low) * rng.random(len(centre)))
-        drawn = np.clip(np.rint(drawn), 0, size - 1)
-        distance, half = np.abs(drawn - centre) / width, 0.5 / width
-        with np.errstate(divide="ignore", invalid="ignore"):
-            if half < _FLAT_CELL:
-                log_cell = -0.5 * distance**2 - math.log(width * math.sqrt(2 * math.pi))
-            else:
-                log_cell = np.log(ndtr(half - distance) - ndtr(-half - distance))
-            return drawn, np.where(np.isfinite(log_cell), log_cell - np.log(high - low), np.inf)
+
+def _draw_exactly(
+    size: int, centre: Floats, width: float, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The Gaussian on a few values. A rounded one's misfit would compound over many bits."""
+    logs = -0.5 * ((np.arange(size)[:, None] - centre) / width) ** 2
+    logs -= logs.max(axis=0)
+    cumulative = np.exp(logs).cumsum(axis=0)
+    drawn = (cumulative[:-1] <= rng.random(len(centre)) * cumulative[-1]).sum(axis=0)
+    return drawn, logs[drawn, np.arange(len(centre))] - np.log(cumulative[-1])
+
+
+def _draw_rounded(
+    size: int, centre: Floats, width: float, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """A rounded normal within the box, and the log of the chance of drawing just that."""
+    width = max(width, _NARROWEST_PROPOSAL)
+    low, high = ndtr((-0.5 - centre) / width), ndtr((size - 0.5 - centre) / width)
+    drawn = centre + width * ndtri(low + (high - low) * rng.random(len(centre)))
+    drawn = np.clip(np.rint(drawn), 0, size - 1)
+    distance, half = np.abs(drawn - centre) / width, 0.5 / width
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if half < _FLAT_CELL:
+            log_cell = -0.5 * distance**2 - math.log(width * math.sqrt(2 * math.pi))
+        else:
+            log_cell = np.log(ndtr(half - distance) - ndtr(-half - distance))
+        return drawn, np.where(np.isfinite(log_cell), log_cell - np.log(high - low), np.inf)
 
 
 State: TypeAlias = UniformState | GaussianState

@@ -6,7 +6,7 @@ addition per row, and dropping low bits errs equally both ways.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -18,7 +18,6 @@ from quads_circuits.planning.oracle.constructions.values import (
     Unreachable,
     Value,
     centred,
-    floor_log2,
     step_within,
 )
 from quads_circuits.problem.analysis.lattice import common_step
@@ -108,29 +107,28 @@ def truncate(terms: Sequence[Term], step: Fraction) -> Rows:
     twice_offset = 0
     twice_error = Fraction(0)
     for term in terms:
-        left = term.weight / step
-        for digit, place in _signed_digits(left, lowest=1 - term.bits):
-            left -= digit * Fraction(2) ** place
+        # Whole numbers are quicker than fractions. `one` stands for a step.
+        ratio, spare = term.weight / step, max(term.bits - 1, 0)
+        left, one, missed = ratio.numerator << spare, ratio.denominator << spare, 0
+        while left and (place := _nearest_place(abs(left), one)) > -term.bits:
             dropped, shift = max(-place, 0), max(place, 0)
-            invert = (digit < 0) != (term.control is not None)
+            invert = (left < 0) != (term.control is not None)
             rows.append(
                 Row(term.operand, dropped, term.bits - dropped, shift, invert, term.control)
             )
+            digit = one << shift >> dropped
+            left -= digit if left > 0 else -digit
             twice_offset -= mask(term.bits - dropped) << shift
-            twice_error += Fraction(mask(dropped), 1 << dropped)
-        twice_error += abs(left) * mask(term.bits)
+            missed += mask(dropped) * (one >> dropped)
+        twice_error += Fraction(missed + abs(left) * mask(term.bits), one)
     return Rows(tuple(rows), step * twice_offset / 2, step, float(step * twice_error / 2))
 
 
-def _signed_digits(number: Fraction, lowest: int) -> Iterator[tuple[int, int]]:
-    """(±1, place) for the fewest powers of two, down to 2^lowest, that approach the number."""
-    while number:
-        place = floor_log2(abs(number) * Fraction(4, 3))
-        if place < lowest:
-            return
-        digit = 1 if number > 0 else -1
-        yield digit, place
-        number -= digit * Fraction(2) ** place
+def _nearest_place(numerator: int, denominator: int) -> int:
+    """Of the power of two that is nearest a quotient, so that its signed digits are the fewest."""
+    numerator, denominator = 4 * numerator, 3 * denominator
+    guess = numerator.bit_length() - denominator.bit_length()
+    return guess - (denominator << max(guess, 0) > numerator << max(-guess, 0))
 
 
 def coarsest_rows(terms: Sequence[Term], unit: Fraction, budget: float) -> Rows:

@@ -36,6 +36,22 @@ def test_p_is_within_the_stated_error(function, share):
     assert 0.5 < math.sqrt(np.mean(deviations**2)) < 1.5
 
 
+@pytest.mark.parametrize("values", [2, 4, 8])
+def test_many_discrete_variables_are_sampled_without_a_ladder(values, monkeypatch):
+    """The share of a product state on which x[0]*x[1] is 0 is known by hand."""
+    dim, mean, width = 40 if values < 8 else 4, 0.6, 0.35 / values
+    variables = {"x": {"integer": [0, values - 1], "size": dim}}
+    objective = Objective.create({"objective": "x[0]*x[1]", "variables": variables})
+    monkeypatch.delattr("simulate.loop.samplers.montecarlo.Ladder")
+    request = Request(0.5, 1, np.full(dim, mean / values), width**2 * np.eye(dim))
+    search = MonteCarloSampler(objective, p_error=0.02).search(
+        request, None, np.random.default_rng(0)
+    )
+    weights = np.exp(-0.5 * ((np.arange(values) - mean) / (width * values)) ** 2)
+    assert search.p == pytest.approx(1 - (1 - weights[0] / weights.sum()) ** 2, rel=0.05)
+    assert search.p_error <= 0.02
+
+
 @pytest.mark.parametrize("function", ["styblinski_tang", "alpine02"])
 def test_samples_follow_the_marked_distribution(function):
     exact, sampled, values = both(function)
