@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quads_circuits.arrays import Ints
+from quads_circuits.circuits import Circuits
 from simulate.loop.optimisers.quantum import Request
 from simulate.loop.records import Generation
 from simulate.loop.run import Round, Run
@@ -91,7 +92,7 @@ class TunedSearch:
             machine = attempt.machine
             shot = machine.shoot(iterates) if machine and iterates else next(draws)
             self._check(request, attempt, iterates, shot)
-            if machine and self._has_failed(attempt):
+            if machine and self._has_failed(attempt, machine.circuits):
                 break
         return attempt
 
@@ -102,9 +103,6 @@ class TunedSearch:
         circuits = self._precision.compile(request, 2 * least_iterates)
         attempt.planning_seconds = time.thread_time() - began
         attempt.machine = self._machine = Machine(self._run, circuits, self._machine)
-        if request.mean is None:
-            # Any marked cell has a share of 2^−bits. Below that, the oracle is blind.
-            self._deepest = min(self._deepest, sum(circuits.problem.widths) + _BLIND)
 
     def _check(self, request: Request, attempt: _Attempt, iterates: int, shot: Shot) -> None:
         point, value, marked = shot
@@ -116,8 +114,22 @@ class TunedSearch:
         if point is not None:
             (attempt.found if passed else attempt.missed).append(_Sample(value, point))
 
-    def _has_failed(self, attempt: _Attempt) -> bool:
-        return attempt.false_marks >= _FALSE_MARKS or self._belief.octaves > self._deepest
+    def _has_failed(self, attempt: _Attempt, circuits: Circuits) -> bool:
+        is_surprised = self._belief.octaves > self._deepest
+        return (
+            attempt.false_marks >= _FALSE_MARKS or is_surprised or self._is_blind(attempt, circuits)
+        )
+
+    def _is_blind(self, attempt: _Attempt, circuits: Circuits) -> bool:
+        """Whether p seems below one cell's share of the uniform state.
+
+        Once the cells are the grid's points, that may be so for good. Each oracle then gets the
+        iterates that could find a lone point.
+        """
+        bits = sum(circuits.problem.widths)
+        if circuits.gaussian_plan or self._belief.octaves <= bits + _BLIND:
+            return False
+        return bits < sum(self._run.objective.widths) or sum(attempt.shots) >= 2 ** (bits / 2)
 
     def _generation(self, request: Request, attempt: _Attempt) -> Generation:
         machine = attempt.machine

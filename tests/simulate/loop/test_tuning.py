@@ -157,3 +157,10 @@ def test_gas_refines_an_oracle_that_is_blind_to_the_last_few_points():
     assert result.outcomes == {"found": 8}
     # One point in 1,024 takes 25 iterates.
     assert max(g.iterates for trial in result.trials for g in trial.generations) < 100
+
+
+def test_gas_on_the_grids_own_points_does_not_refine_its_oracle_after_every_shot():
+    """Its last search has 5√N calls, and each oracle gets √N of them."""
+    result = optimize("sk", "gas", dim=12, trials=40, preset="tuned", stop="own")
+    thresholds = ([each.threshold for each in trial.generations] for trial in result.trials)
+    assert max(each.count(each[-1]) for each in thresholds) <= 6
