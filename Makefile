@@ -15,6 +15,7 @@ test: $(VENV)/has-test
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 fuzz: $(VENV)/has-test
+	$(BIN)/pytest -q -n 2 -m long
 	QUADS_FUZZ=long $(BIN)/pytest -q -n 2 tests/fuzz
 
 # The tests again, with every dependency at its lower bound.

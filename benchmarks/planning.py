@@ -45,7 +45,8 @@ def main():
         seconds = time.process_time() - began
         planning = sum(g.planning_seconds for trial in result.trials for g in trial.generations)
         successes = f"{sum(trial.success for trial in result.trials)} of {trials}"
-        rows.append([title, successes, number(seconds / trials, 2), number(planning / trials, 2)])
+        shown = successes if result.experiment.objective.has_goal else "–"
+        rows.append([title, shown, number(seconds / trials, 2), number(planning / trials, 2)])
     table("problem|successes|seconds a trial|of them planning", rows)
 
 

@@ -51,13 +51,7 @@ class FluidDesign(Design):
 
     def gate_errors(self, work: Counts) -> float:
         """A cultivation's own errors are in those of its state."""
-        error = self.factory.t_error
-        if self.factory.distilled:
-            distilled = work.toffoli + work.t_gates / 2
-            cultivated = cultivation.DISTILLED_FROM * distilled
-            of_states = distilled * cultivation.DISTILLED_ERROR * error**2
-        else:
-            cultivated, of_states = work.t_count, -work.t_count * math.log1p(-error)
+        cultivated, of_states = _states(self.factory, work)
         blocks = sum(ancilla_volume(work, self._rates).values()) - cultivated * self._cultivation
         return of_states + blocks * self._errors_per_block
 
@@ -110,6 +104,15 @@ class FluidDesign(Design):
         return -self.distance * math.log1p(-_ERROR_PREFACTOR * suppression)
 
 
+def _states(source: MagicSource, work: Counts) -> tuple[float, float]:
+    """The T states that are cultivated, and the errors that get through from them."""
+    if not source.distilled:
+        return work.t_count, -work.t_count * math.log1p(-source.t_error)
+    distilled = work.toffoli + work.t_gates / 2
+    errors = distilled * cultivation.DISTILLED_ERROR * source.t_error**2
+    return cultivation.DISTILLED_FROM * distilled, errors
+
+
 def _reaction_depth(work: Counts) -> int:
     """Counts that a user gives may lack it. What has no depth at all is taken to be in series."""
     return work.reaction_depth or (work.toffoli_depth or work.toffoli) + (
@@ -120,13 +123,22 @@ def _reaction_depth(work: Counts) -> int:
 def designs(hardware: Hardware, work: Counts) -> Iterator[Design]:
     """For each source of magic states, the machine of the least distance that meets the budget."""
     for source in cultivation.sources(hardware.error_rate):
-        sized = (_sized(FluidDesign(hardware, work.qubits, d, source, 1), work) for d in DISTANCES)
-        if design := next((each for each in sized if each and each.meets_budget(work)), None):
-            yield design
+        if -math.expm1(-_states(source, work)[1]) > hardware.error_budget:
+            continue
+        for distance in DISTANCES:
+            design = _sized(FluidDesign(hardware, work.qubits, distance, source, 1), work)
+            if design is None:
+                break
+            if design.meets_budget(work):
+                yield design
+                break
 
 
 def _sized(bare: FluidDesign, work: Counts) -> FluidDesign | None:
-    """Each further ancilla saves both time and qubit-seconds, until another limit takes over."""
+    """Each further ancilla saves both time and qubit-seconds, until another limit takes over.
+
+    None if the cap on qubits leaves no room, as it then does at any larger distance.
+    """
     hardware = bare.hardware
     factories, routing, reaction = bare.demands(work)
     # The model itself has no least size. Ours is one lane across the grid, and room for factories.

@@ -62,7 +62,7 @@ class Charts(NamedTuple):
 
 class Drawing(NamedTuple):
     caption: str
-    svg: str
+    svg: Callable[[], str]
     text: str
 
 

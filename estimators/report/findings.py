@@ -98,7 +98,7 @@ def _drawings(circuits: Circuits) -> tuple[Drawing, ...]:
         "Inside the oracle.": draw(circuits.oracle, compact=True),
         "Inside the preparation.": draw(circuits.preparation, names=circuits.problem.names),
     }
-    return tuple(Drawing(caption, each.svg(), each.text()) for caption, each in diagrams.items())
+    return tuple(Drawing(caption, each.svg, each.text()) for caption, each in diagrams.items())
 
 
 class Asked(NamedTuple):

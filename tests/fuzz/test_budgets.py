@@ -16,7 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::quads_circuits.QuadsWarning")
 POINTS = 12 if generators.LONG else 4
 
 
-@pytest.mark.parametrize("seed", generators.seeds(10, 400))
+@pytest.mark.parametrize("seed", generators.seeds(6, 400))
 def test_functions_of_bits_are_exact_at_every_budget(seed):
     keys, codes, values, allowed = logic.problem(np.random.default_rng([seed, 5]))
     threshold = float(np.median(values))
@@ -28,7 +28,7 @@ def test_functions_of_bits_are_exact_at_every_budget(seed):
         assert np.array_equal(plan.evaluate(*codes), np.where(allowed, values, np.inf))
 
 
-@pytest.mark.parametrize("seed", generators.seeds(6, 300))
+@pytest.mark.parametrize("seed", generators.seeds(4, 300))
 def test_any_problem_holds_at_every_budget(seed):
     rng = np.random.default_rng([seed, 6])
     keys, _, values, allowed = generators.problem(rng, whole=bool(seed % 2))
@@ -45,7 +45,7 @@ def test_any_problem_holds_at_every_budget(seed):
         assert cost_formulas(found).evaluate("iterate") == tally(found.iterate).toffoli
 
 
-@pytest.mark.parametrize("seed", generators.seeds(6, 200))
+@pytest.mark.parametrize("seed", generators.seeds(4, 200))
 def test_matrices_are_within_their_bounds_at_every_budget(seed):
     rng = np.random.default_rng([seed, 7])
     rows, dim, bits = (int(rng.integers(*span)) for span in ((2, 9), (2, 6), (1, 8)))

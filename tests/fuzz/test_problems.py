@@ -74,7 +74,7 @@ def test_polynomials_of_bits_are_exact(seed):
     marked_by_gates(rough, threshold, codes)
 
 
-@pytest.mark.parametrize("seed", generators.seeds(3, 60))
+@pytest.mark.parametrize("seed", generators.seeds(2, 60))
 def test_whole_iterates_hold_and_each_export_reads_back(seed, tmp_path):
     rng = np.random.default_rng([seed, 2])
     keys, _, _, allowed = generators.problem(rng, whole=bool(seed % 2))

@@ -40,7 +40,7 @@ def requests(rng, values, dim):
 
 
 @pytest.mark.parametrize("kind", [AmplitudeSampler, MonteCarloSampler])
-@pytest.mark.parametrize("seed", seeds(4, 200))
+@pytest.mark.parametrize("seed", seeds(2, 200))
 def test_on_the_ideal_state(seed, kind):
     rng = np.random.default_rng([seed, 5])
     case = scenario(rng, whole=seed % 2 == 0)

@@ -30,13 +30,18 @@ def test_the_choice_for_a_machine_keeps_to_the_budget():
     assert max(point[part]["qubits"] for part in ("iterate", "search_iterate")) <= 60
 
 
-def test_a_report_names_a_budget_that_fits_its_machine():
-    def physical(**options):
-        hardware = Hardware.create(physical_qubits=45_000)
-        report = build_report(PROBLEM, hardware=hardware, trials=2, tuned=False, **ROUGH, **options)
-        return report.to_dict()["run"]["physical"]
+def physical(**options):
+    hardware = Hardware.create(physical_qubits=45_000)
+    report = build_report(PROBLEM, hardware=hardware, trials=2, tuned=False, **ROUGH, **options)
+    return report.to_dict()["run"]["physical"]
 
+
+def test_a_report_names_a_budget_that_fits_its_machine():
     refused = physical()
     assert f"--max-qubits {refused['max_qubits']}" in refused["reason"]
     assert physical(max_qubits=refused["max_qubits"])["feasible"]
+
+
+@pytest.mark.long
+def test_a_report_for_time_finds_that_budget_itself():
     assert physical(minimize="time")["feasible"]

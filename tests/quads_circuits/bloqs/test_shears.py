@@ -86,7 +86,7 @@ def test_a_search_on_z_is_the_same_search(name):
     assert marked.any() and np.allclose(found.ravel(), wanted, rtol=0, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", ["network", "reweighted"])
+@pytest.mark.parametrize("name", ["network", pytest.param("reweighted", marks=pytest.mark.long)])
 def test_a_control_switches_the_whole_search(name):
     circuits = with_state(PLANS[name]())
     search = GroverSearch(on_z(circuits), 1)

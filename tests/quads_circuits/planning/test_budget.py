@@ -25,6 +25,7 @@ def clauses(bits, count, literals):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.long
 def test_the_nine_fit_a_hundred_qubits(name):
     circuits = compile_circuits(Problem.create(name), max_qubits=100)
     gates = circuits.gates("iterate")
@@ -44,6 +45,7 @@ def test_the_nine_fit_a_hundred_qubits(name):
         ),
     ],
 )
+@pytest.mark.long
 def test_large_problems_beat_the_hand_designs(make, free, budget, within):
     problem = make()
     assert tally(compile_circuits(problem, uniform=True).oracle).toffoli <= free
@@ -70,6 +72,7 @@ def test_each_budget_gives_the_point_of_the_frontier_below_it(minimize):
         compile_circuits(problem, max_qubits=least - 1, **options)
 
 
+@pytest.mark.long
 def test_a_larger_budget_makes_no_search_dearer():
     problem = Problem.create("rastrigin", 3, 5)
     points = qubit_frontier(free := compile_circuits(problem, infidelity=0.02))

@@ -45,7 +45,9 @@ def methods(formula, bits, domain):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-@pytest.mark.parametrize("column", range(3), ids=["8", "16", "32"])
+@pytest.mark.parametrize(
+    "column", [0, 1, pytest.param(2, marks=pytest.mark.long)], ids=["8", "16", "32"]
+)
 def test_the_nine_are_right_and_within_their_toffoli_targets(name, column):
     problem = Problem.create(name, 3, 8 << column)
     plan = plan_oracle(problem)

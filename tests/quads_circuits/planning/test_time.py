@@ -66,6 +66,7 @@ def test_the_depth_grows_as_the_logarithm_of_the_dimension():
 
 
 @pytest.mark.parametrize("minimize", ["toffoli", "time"])
+@pytest.mark.long
 def test_a_low_rank_makes_the_toffolis_linear_but_for_the_precision(minimize):
     gaussians = (Gaussian.create(dim, cov=low_rank_covariance(dim, 1)) for dim in (24, 72))
     small, large = (plan_gaussian(each, 8, each.dim / 400, minimize=minimize) for each in gaussians)
@@ -76,6 +77,7 @@ def test_a_low_rank_makes_the_toffolis_linear_but_for_the_precision(minimize):
 @pytest.mark.parametrize(
     ("dim", "scale", "asked"), [(10, 0.2, 1e-3), (12, 1, 1e-4), (12, 0.07, 0.2)]
 )
+@pytest.mark.long
 def test_fine_and_narrow_states_are_parallel_too_and_keep_their_fidelity(dim, scale, asked):
     gaussian = Gaussian.create(dim, cov=scale**2 * dense_covariance(dim))
     plan = plan_gaussian(gaussian, 8, asked, minimize="time")

@@ -64,6 +64,7 @@ def test_a_tiny_run_on_cirq():
     assert any(g.iterates for trial in result.trials for g in trial.generations)
 
 
+@pytest.mark.long
 def test_it_is_several_times_cheaper_than_the_paper_for_no_more_calls():
     options = {"trials": 8, "seed": 7, "state": "circuit"}
     ours, papers = tuned("rastrigin", **options), optimize("rastrigin", **options)
