@@ -117,6 +117,16 @@ class MonteCarloSampler(Sampler):
         values, problem = self.values_at(indices), self.problem
         return graded(problem, values, problem.positions(*indices.T)) if problem else values
 
+    def _unclipped_ranks(self, threshold: float, indices: Ints) -> Floats:
+        """A saturating oracle is flat above the threshold, so f itself leads a ladder there."""
+        problem = self.problem
+        assert problem is not None
+        values = np.array(np.broadcast_to(problem.on_grid(*indices.T), len(indices)))
+        if (near := values < self._aim(threshold)).any():
+            seen = self.values_at(indices[near])
+            values[near] = np.where(seen < threshold, seen, np.maximum(values[near], threshold))
+        return graded(problem, values, problem.positions(*indices.T))
+
     def _descended(self, ladder: Ladder, threshold: float) -> Particles:
         if not (self.problem and self.problem.requirements):
             return ladder.below(threshold)
@@ -138,8 +148,11 @@ class MonteCarloSampler(Sampler):
         if quick and quick.error <= _MOST_EXCESS * target:
             return quick
 
+        is_clipped = self.compiled and self.compiled.oracle.saturates and threshold < math.inf
+        ranks = partial(self._unclipped_ranks, threshold) if is_clipped else self._ranks
+
         def climbed(count: int) -> Particles:
-            return self._descended(Ladder(state, self._ranks, count, rng), threshold)
+            return self._descended(Ladder(state, ranks, count, rng), threshold)
 
         found = _refined(climbed, target, _LADDER_EFFORT)
         return quick if quick and quick.error < found.error else found

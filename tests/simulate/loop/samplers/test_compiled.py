@@ -1,8 +1,11 @@
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
 from state_vector import random_gaussian
 
+from quads_circuits import compile_circuits
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
 from simulate import optimize
@@ -13,6 +16,7 @@ from simulate.loop.samplers.amplitude import AmplitudeSampler
 from simulate.loop.samplers.compiled import CompiledProblem
 from simulate.loop.samplers.gates import GateSampler
 from simulate.loop.samplers.montecarlo import MonteCarloSampler
+from simulate.loop.samplers.states import UniformState
 
 # So coarse that the ideal's answers would fail these tests.
 COARSE = {"rel_tol": 0.1, "infidelity": 0.05}
@@ -93,3 +97,17 @@ def test_the_loop_runs_on_circuits(sampler, method):
         assert generation.values == pytest.approx(result.experiment.objective(generation.points))
         if method == "quads":
             assert generation.preparation.gaussian.mean == tuple(generation.mean)
+
+
+def test_a_ladder_finds_what_a_saturating_oracle_marks():
+    """Above the threshold its f̃ is flat, and shows no way down."""
+    problem, threshold = Problem.create("ackley", 5, 8), -22.45
+    options = {"threshold": threshold, "tol": 0.02, "saturate": True}
+    plan = compile_circuits(problem, uniform=True, **options).plan
+    around_optimum = plan.evaluate(*np.ix_(*[np.arange(120, 137)] * 5)) < threshold
+    assert around_optimum.any() and not around_optimum[[0, -1]].any()
+    circuits = CompiledProblem(problem, CircuitOptions(), plan)
+    sampler, rng = MonteCarloSampler(Objective.create(problem), circuits), np.random.default_rng(0)
+    found = sampler._marked(UniformState(problem.widths), threshold, rng)
+    assert found.error < 0.1
+    assert math.exp(found.log_mass) == pytest.approx(around_optimum.sum() / 2**40, rel=0.3, abs=0)
