@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -22,7 +23,7 @@ from estimators.runs.comparison import LEAST_SUCCESSES, measure_evaluation_time
 from estimators.runs.goals import GivenGoal, judge_of
 from quads_circuits.errors import InputError, warn
 from quads_circuits.problem import Problem
-from quads_circuits.wording import duration
+from quads_circuits.wording import duration, percent
 from simulate.loop.experiment import QUANTUM_METHODS, Experiment
 from simulate.loop.methods import METHODS
 from simulate.loop.objective import Objective
@@ -34,6 +35,7 @@ _RIVAL_SECONDS, _RIVAL_PATIENCE = 2.0, 30
 # The crossover's own circuits are compiled up to so many times the largest size that was asked.
 _FARTHEST_COMPILED = 2
 _QUICK_SECONDS = 25
+_LARGE_P_ERROR = 0.2
 
 
 class Forecaster:
@@ -112,6 +114,12 @@ class Forecaster:
     ) -> QuantumSeries:
         firsts = {size: objectives[size][0] for size in played}
         given = self._settings.hardware, self._player.options
+        for size, trials in played.items():
+            if (error := statistics.fmean(each.p_error for each in trials)) > _LARGE_P_ERROR:
+                warn(
+                    f"At size {size}, the marked probabilities of {METHODS[method].title} are "
+                    f"estimated only to about {percent(error)}. Its intervals leave that out."
+                )
         series = QuantumSeries.create(method, *given, played, firsts, Parameters.radius)
         for size in set(self._measured) - set(played):
             series.costs[size] = QuantumCost.unknown("It would have taken too long to simulate.")

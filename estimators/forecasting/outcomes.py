@@ -37,6 +37,8 @@ class Outcome(NamedTuple):
     dearest: Counts = Counts()
     """Enough to cover any one of them."""
     habits: Habits | None = None
+    p_error: float = 0.0
+    """The relative error of p, as a mean over the iterates of the searches that found a sample."""
 
     def to_dict(self) -> dict[str, Any]:
         nested = {"work": asdict(self.work), "dearest": asdict(self.dearest)}
@@ -49,6 +51,7 @@ class Outcome(NamedTuple):
         nested: Any = {name: Counts(**record[name]) for name in ("work", "dearest")}
         outcome = cls(**record | nested | {"habits": habits})
         amounts = [record[name] for name in ("seconds", "iterates", "shots", "longest_shot")]
+        amounts.append(outcome.p_error)
         amounts += [each for name in nested for each in record[name].values()]
         is_counted = 0 <= outcome.calls < math.inf and all(0 <= n < math.inf for n in amounts)
         if not (is_counted and isinstance(outcome.success, bool)):
@@ -65,7 +68,15 @@ def play_and_count(task: tuple[Experiment, int]) -> Outcome:
     if not experiment.circuit:
         return Outcome(trial.success, trial.calls, trial.seconds)
     outcome, habits = _counted(trial, trial_costs(trial)), habits_of(trial, experiment.objective)
-    return outcome._replace(seconds=time.thread_time() - began, habits=habits)
+    return outcome._replace(
+        seconds=time.thread_time() - began, habits=habits, p_error=_p_error(trial)
+    )
+
+
+def _p_error(trial: Trial) -> float:
+    fruitful = [each for each in trial.generations if len(each.values)]
+    weighted = sum(each.iterates * (each.p_error or 0) for each in fruitful)
+    return weighted / max(sum(each.iterates for each in fruitful), 1)
 
 
 def _counted(trial: Trial, bills: Sequence[GenerationCost]) -> Outcome:

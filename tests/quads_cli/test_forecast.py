@@ -49,6 +49,15 @@ def test_a_killed_forecast_plays_only_what_it_lost(played, tmp_path, monkeypatch
     assert len(replayed) == 1 and len(Journal(cut).outcomes) == len(lines) - 1
 
 
+def test_a_rough_estimate_of_p_is_named(played, tmp_path):
+    result, journal = played
+    assert not any("estimated only" in each for each in result.to_dict()["warnings"])
+    rough = tmp_path / "rough.trials"
+    rough.write_text(journal.read_text().replace('"p_error": 0.0', '"p_error": 0.5'))
+    warnings = forecast("labs", **SMALL, journal=rough).to_dict()["warnings"]
+    assert any("size 8, the marked probabilities of GAS" in each for each in warnings)
+
+
 @pytest.mark.parametrize("change", [{"calls": "many"}, {"seconds": -1}, {"work": None}, {"a": 1}])
 def test_a_damaged_trial_is_named(played, tmp_path, change):
     header, first, *_ = played[1].read_text().splitlines()
