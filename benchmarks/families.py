@@ -2,7 +2,7 @@
 
     python benchmarks/families.py DIRECTORY [NAME ...]
 
-Each page and its trials go to the directory. It takes about half an hour on two cores.
+Each page and its trials go to the directory. It takes about forty minutes on two cores.
 """
 
 import sys
@@ -17,7 +17,7 @@ CASES = {
     "labs": {"dims": [12, 14, 16, 18, 20], "at": [24, 28, 32, 36, 64], "trials": 32},
     "ksat": {"dims": [10, 12, 14, 16], "at": [24, 32, 40, 48, 96]},
     "rotated_rastrigin": {"dims": [2, 3, 4, 5], "at": [6, 10, 20]},
-    "lennard_jones": {"at": [6, 7, 13]},
+    "lennard_jones": {"dims": [3, 4, 5], "at": [6, 7, 13], "trials": 8},
 }
 
 

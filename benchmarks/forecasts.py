@@ -2,7 +2,8 @@
 
     python benchmarks/forecasts.py [JOURNAL [NAME ...]]
 
-The unseen size has a seed and instances of its own. It takes about an hour of processor time.
+The unseen size has a seed and instances of its own. It takes about forty minutes on two cores.
+`lennard_jones` is left out: its unseen size would be seven atoms, which take too long to simulate.
 """
 
 import math
@@ -35,15 +36,11 @@ SIZES = {
     "sk": ((12, 14, 16, 18), 22),
     "ksat": ((8, 10, 12), 16),
     "rotated_rastrigin": ((1, 2, 3), 5),
-    "lennard_jones": ((3, 4, 5), 7),
 }
 # Where f is no sum over the coordinates, a trial of GAS takes minutes to simulate at those sizes.
-GAS_SIZES = {
-    **dict.fromkeys(
-        ("ackley", "griewank", "alpine02", "deflected_corrugated_spring"), ((1, 2, 3), 5)
-    ),
-    "lennard_jones": None,
-}
+GAS_SIZES = dict.fromkeys(
+    ("ackley", "griewank", "alpine02", "deflected_corrugated_spring"), ((1, 2, 3), 5)
+)
 
 
 class Test(NamedTuple):
@@ -99,8 +96,7 @@ class Bench:
     def tests(self):
         sizes = SIZES[self._name]
         yield from self.quantum("quads", *sizes)
-        if gas_sizes := GAS_SIZES.get(self._name, sizes):
-            yield from self.quantum("gas", *gas_sizes)
+        yield from self.quantum("gas", *GAS_SIZES.get(self._name, sizes))
         yield from self.classical(*sizes)
 
 

@@ -53,7 +53,7 @@ def published():
 
 
 def growth():
-    sizes = (3, 8), (3, 16), (3, 32), (6, 8)
+    sizes = (3, 8), (3, 16), (3, 32)
     runs = [cost("rastrigin", "tuned", dim=dim, bits=bits, trials=40) for dim, bits in sizes]
     rows = [
         [*map(str, size), toffolis(run), number(run.result.o_total), percent(run.preparation_share)]

@@ -79,7 +79,9 @@ class QuantumSeries:
     def project(self, size: int, problem: Problem) -> None:
         """Compile, verify and cost the typical circuits at a size that was not measured."""
         if self.growth is None:
-            self.costs[size] = QuantumCost.unknown("Too few sizes had a success to extrapolate.")
+            self.costs[size] = QuantumCost.unknown(
+                "Too few sizes were simulated with success to extrapolate."
+            )
             return
         calls = self.growth.at(size)
         try:

@@ -84,7 +84,10 @@ def _verdict(findings: Findings) -> str:
             f"{found.dim_interval[0]} at the earliest."
         )
     if found.verdict == "unknown":
-        return "Too few trials succeeded to tell whether a quantum run ever wins. Give more trials."
+        return (
+            "Whether a quantum run ever wins cannot be told: that takes successes at three sizes, "
+            "the largest among them. Give more trials, or other sizes with --dim."
+        )
     cost = f"It then takes {duration(crossover.seconds)}"
     if crossover.physical_qubits and crossover.physical_qubits < math.inf:
         cost += f", on {number(crossover.physical_qubits)} physical qubits."
@@ -240,6 +243,7 @@ def _assumptions(findings: Findings) -> dict[str, str]:
         ),
         "Extrapolation": (
             "Nothing guarantees that a law goes on. An interval holds the doubt about the law as "
-            "far as the simulated sizes show it, and is less sure the further out it lies."
+            "far as the simulated sizes show it. Two sizes further on, about nine in ten held in "
+            "our tests; further out, they are untested."
         ),
     }
