@@ -20,7 +20,7 @@ from quads_circuits.circuits import Circuits
 from quads_circuits.errors import InputError
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
-from simulate.gates.verification import verify
+from simulate.gates.verification import passes_briefly
 from simulate.loop.objective import Objective
 from simulate.loop.statistics import Expectation
 
@@ -89,7 +89,7 @@ class QuantumSeries:
         except InputError as refusal:
             self.costs[size] = QuantumCost.unknown(str(refusal), calls)
             return
-        if not verify(circuits, part="search_iterate", samples=_SAMPLES).ok:
+        if not passes_briefly(circuits, _SAMPLES):
             self.failed_checks.append(size)
         if self.circuit_check is None:
             self.circuit_check = self._check_typical()

@@ -20,6 +20,7 @@ from quads_circuits.planning.budget import TooFewQubits
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.planning.oracle.precision.clipping import Saturation
 from quads_circuits.problem import Problem
+from quads_circuits.problem.analysis.extrema import MAX_ENUMERATED, descended
 from quads_circuits.problem.gaussian import Gaussian
 from quads_circuits.problem.window import Window
 from simulate.loop.objective import Objective
@@ -29,6 +30,7 @@ from simulate.loop.tuning.precision import MOST_WHOLE_BITS, window_circuits
 
 _MOST_LOOSENINGS = 6
 _TINY = 1e-12
+_MOST_ENUMERATED_TERMS, _STARTS = 1 << 33, 12
 
 
 class Habits(NamedTuple):
@@ -133,7 +135,13 @@ def _best_place(objective: Objective) -> Ints:
     if problem.optimum:
         codes = np.rint(objective.to_cube(problem.optimum) * objective.sizes).astype(np.int64)
         return np.clip(codes, 0, objective.counts - 1)
-    return np.array(problem.extremes[0].point(problem.dim))
+    points = math.prod(axis.size for axis in problem.valid_axes)
+    if points > MAX_ENUMERATED or points * len(problem.encoded.args) <= _MOST_ENUMERATED_TERMS:
+        return np.array(problem.extremes[0].point(problem.dim))
+    # Here the extremes would be enumerated, which takes many minutes for thousands of terms.
+    starts = problem.sampled_points[:, np.argsort(problem.sampled_values)[:_STARTS]]
+    ends = descended(problem.encoded, problem.valid_axes, starts)
+    return ends[:, problem.on_grid(*ends).argmin()]
 
 
 def _gaussian(

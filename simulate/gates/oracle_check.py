@@ -12,6 +12,7 @@ from quads_circuits.circuits import Circuits
 from quads_circuits.gates.gate_list import GateList
 from quads_circuits.gates.lowering import placed_calls
 from quads_circuits.planning.operations.base import Integers
+from quads_circuits.problem import Problem
 from quads_circuits.problem.analysis.extrema import grid_chunks
 from quads_circuits.problem.language.tape import tape_of
 from simulate.gates.bitsliced import Words, pack, run_words, unpack
@@ -19,6 +20,7 @@ from simulate.gates.findings import Verification
 from simulate.gates.probes import probe_points
 
 MAX_EXHAUSTIVE_BITS = 24
+_MOST_BRIEF_BITS = 16
 CHECKS = {
     "wrong_sign": "feasible points that beat θ are marked, where |f − θ| exceeds the tolerance",
     "differs_from_plan": "the sign is that of the plan's comparison of f̃ with θ everywhere",
@@ -41,14 +43,20 @@ def check_oracle(
     samples: int,
     seed: int,
     progress: Callable[[int, int], None] | None,
+    is_brief: bool = False,
 ) -> Verification:
+    """A brief check never goes through a large grid, and so has no reservations to give."""
     problem, checker = circuits.problem, _Checker(circuits, gates, seed)
-    exhaustive = sum(problem.widths) <= MAX_EXHAUSTIVE_BITS
+    exhaustive = sum(problem.widths) <= (_MOST_BRIEF_BITS if is_brief else MAX_EXHAUSTIVE_BITS)
     if exhaustive:
         total = 1 << sum(problem.widths)
         repeats = min(max(_LEAST_RUNS // total, 1), _MOST_REPEATS)
         method = "every input" + f", each with {repeats} sets of outcomes" * (repeats > 1)
         batches: Iterator[Sequence[Ints]] = grid_chunks(problem.axes, checker.batch_size)
+    elif sum(problem.widths) <= MAX_EXHAUSTIVE_BITS:
+        # To seek points near the threshold would go through the whole grid.
+        total, method, repeats = 1 << _MOST_BRIEF_BITS, "random inputs", 1
+        batches = _random(problem, total, checker.batch_size, np.random.default_rng(seed))
     else:
         total, method, repeats = samples, "random inputs, corners, and points near the threshold", 1
         batches = _sampled(circuits, samples, checker.batch_size, seed)
@@ -67,13 +75,19 @@ def check_oracle(
         CHECKS,
         plan_only=checker.plan_only,
         near_threshold=checker.near_threshold,
-        reservation=circuits.survey.reservation,
+        reservation=None if is_brief else circuits.survey.reservation,
     )
 
 
 def _sampled(circuits: Circuits, samples: int, size: int, seed: int) -> Iterator[list[Ints]]:
     problem, rng = circuits.problem, np.random.default_rng(seed)
     yield list(probe_points(problem, circuits.threshold, circuits.plan.tolerance, rng))
+    yield from _random(problem, samples, size, rng)
+
+
+def _random(
+    problem: Problem, samples: int, size: int, rng: np.random.Generator
+) -> Iterator[list[Ints]]:
     size, sizes = min(size, _SAMPLED_BITS // problem.dim), [[axis.size] for axis in problem.axes]
     for start in range(0, samples, size):
         yield list(rng.integers(sizes, size=(problem.dim, min(size, samples - start))))

@@ -70,6 +70,13 @@ def verify(
     return evolve(result, failures=result.failures | strays, checks=result.checks | checks)
 
 
+def passes_briefly(circuits: Circuits, samples: int) -> bool:
+    """Whether the search iterate passes, with its oracle sampled too unless the grid is small."""
+    strays, stages = _stages(circuits, "search_iterate", circuits.gates("search_iterate"))
+    stages["oracle"] = partial(stages["oracle"], is_brief=True)  # type: ignore[call-arg]
+    return not any(strays.values()) and all(each(samples, 0, None).ok for each in stages.values())
+
+
 def _check_registers(circuits: Circuits, part: str, gates: GateList) -> None:
     wanted = {name: size for name, size in circuits.part(part).ports.items() if size}
     given = {name: len(qubits) for name, qubits in gates.left.items()}

@@ -12,7 +12,7 @@ from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem.window import Window
 from simulate import verify
 from simulate.gates.mutation import mutation_test
-from simulate.gates.verification import PARTS
+from simulate.gates.verification import PARTS, passes_briefly
 
 
 def compiled(bits, gaussian, **options):
@@ -149,3 +149,13 @@ def test_the_command_says_what_was_covered(quads, quads_json):
     assert [stage["exhaustive"] for stage in record["stages"]] == [True, False, False, False]
     assert record["inputs_checked"] == sum(stage["inputs_checked"] for stage in record["stages"])
     assert "P and P† from zero" in quads(*words, "--part", "preparation").stdout
+
+
+@pytest.mark.parametrize("bits", [8, 10, 13])
+def test_a_brief_check_can_fail_at_every_size(bits, monkeypatch):
+    circuits = compile_circuits(
+        Problem.create("x0*x1", 2, bits, (0, 1)), uniform=True, rel_tol=0.01
+    )
+    assert passes_briefly(circuits, 64)
+    monkeypatch.setattr("simulate.gates.oracle_check.run_words", lambda _, state, __: state[0] * 0)
+    assert not passes_briefly(circuits, 64)
