@@ -2,7 +2,7 @@
 
     python benchmarks/families.py DIRECTORY [NAME ...]
 
-Each page and its trials go to the directory. It takes about forty minutes on two cores.
+Each page and its trials go to the directory. It takes about an hour on two cores.
 """
 
 import sys
