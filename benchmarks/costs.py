@@ -34,9 +34,8 @@ def main():
     with ProcessPoolExecutor() as pool:
         columns = zip(*pool.map(rows_of, FUNCTIONS), strict=True)
     gates, machines, figures = map(list, columns)
-    *means, ratio, share = (
-        statistics.geometric_mean(column) for column in zip(*figures, strict=True)
-    )
+    *averaged, shares = zip(*figures, strict=True)
+    *means, ratio = map(statistics.geometric_mean, averaged)
     gates.append(["geometric mean", *map(number, means)])
     tables = {
         "tuned: QuADS|GAS|paper: QuADS|GAS": gates,
@@ -44,7 +43,8 @@ def main():
     }
     for header, rows in tables.items():
         print(markdown_table(TextTable(["function", *header.split("|")], rows)), end="\n\n")
-    print(f"Calls, tuned over paper: {ratio:.2f}. The paper's preparation: {percent(share)}.")
+    print(f"Calls, tuned over paper: {ratio:.2f}.")
+    print(f"The paper's preparation: {percent(min(shares))} to {percent(max(shares))}.")
 
 
 def machine(run):

@@ -60,7 +60,7 @@ class FluidDesign(Design):
         return self.logical_qubits * self._errors_per_block / self.step
 
     def failure(self, errors: Any) -> Any:
-        return -np.expm1(-errors)
+        return _failure(errors)
 
     def volume(self, work: Counts, seconds: float) -> dict[str, float]:
         idle = self.logical_qubits * seconds / self.step
@@ -104,6 +104,10 @@ class FluidDesign(Design):
         return -self.distance * math.log1p(-_ERROR_PREFACTOR * suppression)
 
 
+def _failure(errors: Any) -> Any:
+    return -np.expm1(-errors)
+
+
 def _states(source: MagicSource, work: Counts) -> tuple[float, float]:
     """The T states that are cultivated, and the errors that get through from them."""
     if not source.distilled:
@@ -123,7 +127,7 @@ def _reaction_depth(work: Counts) -> int:
 def designs(hardware: Hardware, work: Counts) -> Iterator[Design]:
     """For each source of magic states, the machine of the least distance that meets the budget."""
     for source in cultivation.sources(hardware.error_rate):
-        if -math.expm1(-_states(source, work)[1]) > hardware.error_budget:
+        if _failure(_states(source, work)[1]) > hardware.error_budget:
             continue
         for distance in DISTANCES:
             design = _sized(FluidDesign(hardware, work.qubits, distance, source, 1), work)

@@ -72,8 +72,8 @@ def verify(
 
 def passes_briefly(circuits: Circuits, samples: int) -> bool:
     """Whether the search iterate passes, with its oracle sampled too unless the grid is small."""
-    strays, stages = _stages(circuits, "search_iterate", circuits.gates("search_iterate"))
-    stages["oracle"] = partial(stages["oracle"], is_brief=True)  # type: ignore[call-arg]
+    gates = circuits.gates("search_iterate")
+    strays, stages = _stages(circuits, "search_iterate", gates, is_brief=True)
     return not any(strays.values()) and all(each(samples, 0, None).ok for each in stages.values())
 
 
@@ -84,10 +84,12 @@ def _check_registers(circuits: Circuits, part: str, gates: GateList) -> None:
         raise InputError(f"The gates have the registers {given}, but the {part} has {wanted}.")
 
 
-def _stages(circuits: Circuits, part: str, gates: GateList) -> tuple[dict[str, int], _Stages]:
+def _stages(
+    circuits: Circuits, part: str, gates: GateList, is_brief: bool = False
+) -> tuple[dict[str, int], _Stages]:
     """The gates that are where they should not be, and the runs that check all else."""
     if part == "oracle":
-        return {}, {"oracle": partial(check_oracle, circuits, gates)}
+        return {}, {"oracle": partial(check_oracle, circuits, gates, is_brief=is_brief)}
     if part == "reflection":
         return {}, {"reflection": partial(check_reflection, gates)}
     faults, gates = split_gradient(gates, circuits.gradient_sizes)
@@ -95,23 +97,27 @@ def _stages(circuits: Circuits, part: str, gates: GateList) -> tuple[dict[str, i
         backward = lower(circuits.preparation.adjoint())
         return {"wrong_gradient": faults}, _path_stages(circuits, gates, backward)
     of_iterate = _lifted_stages if part == "search_iterate" and circuits.lifts else _iterate_stages
-    strays, stages = of_iterate(circuits, gates)
+    strays, stages = of_iterate(circuits, gates, is_brief)
     strays["wrong_gradient"] += faults
     return strays, stages
 
 
-def _iterate_stages(circuits: Circuits, gates: GateList) -> tuple[dict[str, int], _Stages]:
+def _iterate_stages(
+    circuits: Circuits, gates: GateList, is_brief: bool
+) -> tuple[dict[str, int], _Stages]:
     oracle, backward, reflection, forward = sections(circuits.iterate, gates)
     (in_oracle, oracle), (in_reflection, reflection) = map(without_gradient, (oracle, reflection))
     stages: _Stages = {
-        "oracle": partial(check_oracle, circuits, oracle),
+        "oracle": partial(check_oracle, circuits, oracle, is_brief=is_brief),
         "reflection": partial(check_reflection, reflection),
     }
     strays = {"wrong_gradient": in_oracle + in_reflection}
     return strays, stages | _path_stages(circuits, forward, backward)
 
 
-def _lifted_stages(circuits: Circuits, gates: GateList) -> tuple[dict[str, int], _Stages]:
+def _lifted_stages(
+    circuits: Circuits, gates: GateList, is_brief: bool
+) -> tuple[dict[str, int], _Stages]:
     """Its factors are checked as a preparation, with the search's closing shear after them."""
     iterate = circuits.search_iterate
     assert iterate.closing is not None
@@ -122,7 +128,7 @@ def _lifted_stages(circuits: Circuits, gates: GateList) -> tuple[dict[str, int],
     shear, unshear = lower(iterate.closing), lower(iterate.closing.adjoint())
     point = asked[: sum(circuits.oracle.ports.values())]
     stages: _Stages = {
-        "oracle": partial(check_oracle, circuits, oracle),
+        "oracle": partial(check_oracle, circuits, oracle, is_brief=is_brief),
         "reflection": partial(check_reflection, reflection),
         _LIFT: LiftCheck(lift, unlift, shear, point, circuits.gradient_sizes).run,
     }
@@ -134,7 +140,7 @@ def _lifted_stages(circuits: Circuits, gates: GateList) -> tuple[dict[str, int],
 def _further_stages_of_search(circuits: Circuits) -> _Stages:
     """It has the iterate's oracle and reflection. A P that runs in stages has its factors too."""
     assert circuits.gaussian_plan is not None
-    _, stages = _lifted_stages(circuits, lower(circuits.search_iterate))
+    _, stages = _lifted_stages(circuits, lower(circuits.search_iterate), is_brief=False)
     if circuits.gaussian_plan.stages.is_staged:
         return {_LIFT: stages[_LIFT]}
     return {name: check for name, check in stages.items() if name not in ("oracle", "reflection")}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -72,14 +73,32 @@ class SumOfProducts(NamedTuple):
         return self._replace(terms=[_Terms(t.weights[own], t.factors[own]) for t, own in chosen])
 
     def on_floats(self, *factors: Any) -> Any:
-        if len({np.shape(factor) for factor in factors}) == 1:
-            return self.on_stacked(np.array(factors, dtype=np.float64))
-        # On an open mesh, a term's product is far smaller than the whole.
-        total: Any = self.constant
+        shapes = {np.shape(factor) for factor in factors}
+        if len(shapes) > 1 and all(math.prod(shape) == max(shape, default=1) for shape in shapes):
+            return self._on_mesh(factors, np.broadcast_shapes(*shapes))
+        return self.on_stacked(np.array(np.broadcast_arrays(*factors), dtype=np.float64))
+
+    def _on_mesh(self, factors: Sequence[Any], shape: tuple[int, ...]) -> Floats:
+        """Each factor varies along one axis, so the sum is a product of two matrices.
+
+        One holds each term's part in the first axes, and the other its part in the last.
+        """
+        cut = int(np.searchsorted(np.cumprod(shape), math.sqrt(math.prod(shape)), side="right"))
+        first = np.ones((len(factors), math.prod(shape[:cut])))
+        last = np.ones((len(factors), math.prod(shape[cut:])))
+        for number, factor in enumerate(factors):
+            padded = np.array(factor, ndmin=len(shape))
+            if math.prod(padded.shape[:cut]) > 1:
+                first[number] = np.broadcast_to(
+                    padded.reshape(padded.shape[:cut]), shape[:cut]
+                ).flat
+            else:
+                last[number] = np.broadcast_to(padded.reshape(padded.shape[cut:]), shape[cut:]).flat
+        total = np.full((first.shape[1], last.shape[1]), self.constant)
         for terms in self.terms:
-            for weight, numbers in zip(terms.weights, terms.factors.tolist(), strict=True):
-                total = total + reduce(operator.mul, map(factors.__getitem__, numbers), weight)
-        return total
+            for weights, numbers in terms.in_chunks(last.shape[1]):
+                total += (weights * _products(first, numbers).T) @ _products(last, numbers)
+        return total.reshape(shape)
 
     def on_stacked(self, factors: Floats) -> Floats:
         """From factors[number, ...]."""
@@ -92,7 +111,7 @@ class SumOfProducts(NamedTuple):
                 total += np.einsum("ij,ij->j", flat, matrix @ flat)
                 continue
             for weights, numbers in terms.in_chunks(len(total)):
-                total += weights @ reduce(operator.imul, map(flat.__getitem__, numbers.T))
+                total += weights @ _products(flat, numbers)
         return total.reshape(factors.shape[1:])
 
     def on_intervals(self, *factors: Enclosure) -> Enclosure:
@@ -107,3 +126,8 @@ class SumOfProducts(NamedTuple):
                 product = intervals.multiply(product, Enclosure(low, high, tuple(slopes)))
             total = intervals.add(intervals.summed(product), total)
         return total
+
+
+def _products(factors: Floats, numbers: Ints) -> Floats:
+    """[term, point], from factors[number, point] and numbers[term, place]."""
+    return reduce(operator.imul, map(factors.__getitem__, numbers.T))

@@ -114,8 +114,7 @@ class MonteCarloSampler(Sampler):
 
     def _ranks(self, indices: Ints) -> Floats:
         """The values, with a slope that leads a ladder from infeasible points to feasible ones."""
-        values, problem = self.values_at(indices), self.problem
-        return graded(problem, values, problem.positions(*indices.T)) if problem else values
+        return self._graded(self.values_at(indices), indices)
 
     def _unclipped_ranks(self, threshold: float, indices: Ints) -> Floats:
         """A saturating oracle is flat above the threshold, so f itself leads a ladder there."""
@@ -125,7 +124,12 @@ class MonteCarloSampler(Sampler):
         if (near := values < self._aim(threshold)).any():
             seen = self.values_at(indices[near])
             values[near] = np.where(seen < threshold, seen, np.maximum(values[near], threshold))
-        return graded(problem, values, problem.positions(*indices.T))
+        return self._graded(values, indices)
+
+    def _graded(self, values: Floats, indices: Ints) -> Floats:
+        if not (self.problem and self.problem.requirements):
+            return values
+        return graded(self.problem, values, self.problem.positions(*indices.T))
 
     def _descended(self, ladder: Ladder, threshold: float) -> Particles:
         if not (self.problem and self.problem.requirements):

@@ -41,6 +41,7 @@ class Ladder:
         rng: np.random.Generator,
     ) -> None:
         self._state, self._values_at, self._count, self._rng = state, values_at, count, rng
+        self._linked = list(map(np.flatnonzero, state.precision))
         self._lock = threading.Lock()
         drawn = state.draw(count, rng)
         self._rungs = [self._rung(drawn, values_at(drawn.indices), math.inf)]
@@ -78,7 +79,7 @@ class Ladder:
         for i in list(range(state.dim)) * _SWEEPS:
             lengths = spreads[i] * _STEP_RANGE ** -rng.random(count) * rng.standard_normal(count)
             steps = (np.sign(lengths) * np.ceil(np.abs(lengths))).astype(np.int64)
-            linked = np.flatnonzero(state.precision[i])
+            linked = self._linked[i]
             pull = (indices[:, linked] - state.centre[linked]) @ state.precision[i, linked]
             loss = steps * (pull + state.precision[i, i] / 2 * steps)
             targets = indices[:, i] + steps

@@ -92,7 +92,7 @@ class TunedSearch:
             machine = attempt.machine
             shot = machine.shoot(iterates) if machine and iterates else next(draws)
             self._check(request, attempt, iterates, shot)
-            if machine and self._has_failed(attempt, machine.circuits):
+            if self._has_failed(attempt):
                 break
         return attempt
 
@@ -114,13 +114,18 @@ class TunedSearch:
         if point is not None:
             (attempt.found if passed else attempt.missed).append(_Sample(value, point))
 
-    def _has_failed(self, attempt: _Attempt, circuits: Circuits) -> bool:
+    def _has_failed(self, attempt: _Attempt) -> bool:
+        """Whether its circuits should be made again."""
+        if not attempt.machine:
+            return False
         is_surprised = self._belief.octaves > self._deepest
         return (
-            attempt.false_marks >= _FALSE_MARKS or is_surprised or self._is_blind(attempt, circuits)
+            attempt.false_marks >= _FALSE_MARKS
+            or is_surprised
+            or self._is_blind(attempt.machine.circuits, sum(attempt.shots))
         )
 
-    def _is_blind(self, attempt: _Attempt, circuits: Circuits) -> bool:
+    def _is_blind(self, circuits: Circuits, iterates: int) -> bool:
         """Whether p seems below one cell's share of the uniform state.
 
         Once the cells are the grid's points, that may be so for good. Each oracle then gets the
@@ -129,7 +134,7 @@ class TunedSearch:
         bits = sum(circuits.problem.widths)
         if circuits.gaussian_plan or self._belief.octaves <= bits + _BLIND:
             return False
-        return bits < sum(self._run.objective.widths) or sum(attempt.shots) >= 2 ** (bits / 2)
+        return bits < sum(self._run.objective.widths) or iterates >= 2 ** (bits / 2)
 
     def _generation(self, request: Request, attempt: _Attempt) -> Generation:
         machine = attempt.machine

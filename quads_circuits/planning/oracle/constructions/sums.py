@@ -18,6 +18,7 @@ from quads_circuits.planning.oracle.constructions.values import (
     Unreachable,
     Value,
     centred,
+    floor_log2_of_ratio,
     step_within,
 )
 from quads_circuits.problem.analysis.lattice import common_step
@@ -126,9 +127,7 @@ def truncate(terms: Sequence[Term], step: Fraction) -> Rows:
 
 def _nearest_place(numerator: int, denominator: int) -> int:
     """Of the power of two that is nearest a quotient, so that its signed digits are the fewest."""
-    numerator, denominator = 4 * numerator, 3 * denominator
-    guess = numerator.bit_length() - denominator.bit_length()
-    return guess - (denominator << max(guess, 0) > numerator << max(-guess, 0))
+    return floor_log2_of_ratio(4 * numerator, 3 * denominator)
 
 
 def coarsest_rows(terms: Sequence[Term], unit: Fraction, budget: float) -> Rows:

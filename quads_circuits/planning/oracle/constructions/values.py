@@ -50,8 +50,12 @@ class Format(NamedTuple):
 
 
 def floor_log2(number: Fraction) -> int:
-    guess = number.numerator.bit_length() - number.denominator.bit_length()
-    return guess - (Fraction(2) ** guess > number)
+    return floor_log2_of_ratio(number.numerator, number.denominator)
+
+
+def floor_log2_of_ratio(numerator: int, denominator: int) -> int:
+    guess = numerator.bit_length() - denominator.bit_length()
+    return guess - (denominator << max(guess, 0) > numerator << max(-guess, 0))
 
 
 def step_within(limit: Fraction | float, unit: Fraction | None) -> Fraction:
