@@ -1,4 +1,4 @@
-"""The tables of docs/explanations/tuning.md. Name some of them to make only those.
+"""The figures of docs/explanations/tuning.md. Name a part to make only that.
 
 The constants of preset `tuned` were chosen on seeds from 1000 up. These runs use seed 0.
 """
@@ -32,7 +32,7 @@ def table(header, rows):
 
 
 def published():
-    rows, savings = [], []
+    rows, unseen = [], []
     for name, (formula, dim, domain, optimum) in (UNSEEN | TRAINING).items():
         options = {"dim": dim, "domain": domain, "optimum": optimum, "trials": 24}
         tuned, paper = (cost(formula, preset, **options) for preset in ("tuned", "paper"))
@@ -46,10 +46,25 @@ def published():
             ]
         )
         if name in UNSEEN:
-            savings.append(paper.toffoli.value / max(tuned.toffoli.value, 1))
+            unseen.append(
+                (
+                    paper.toffoli.value / max(tuned.toffoli.value, 1),
+                    results[0].o_total / results[2].o_total,
+                    *(result.p_global for result in results),
+                )
+            )
     header = "function|Toffolis: tuned|paper|success: tuned|paper|ideal|calls: tuned|ideal"
     table(header, rows)
-    print(f"Median saving: {statistics.median(savings):.1f}\n")
+    names = (
+        "saving",
+        "calls, tuned over ideal",
+        *(f"success, {n}" for n in ("tuned", "paper", "ideal")),
+    )
+    table("of the unseen|least|median|most", list(map(summary, names, zip(*unseen, strict=True))))
+
+
+def summary(name, figures):
+    return [name, *(number(of(figures), 2) for of in (min, statistics.median, max))]
 
 
 def growth():

@@ -250,6 +250,7 @@ def test_a_value_that_lies_between_the_grid_points_is_refused(sign):
     assert "deb2000" in report.to_dict()["references"]
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("without_basin_hopping")
 def test_on_a_larger_grid_such_a_value_is_named_as_a_cause():
     variables = {"a": {"range": [0, 1], "bits": 2}, "n": {"integer": [0, 2**15 - 1]}}

@@ -4,9 +4,12 @@ from pathlib import Path
 
 import pytest
 from manual import BLOCK, examples, run_examples
+from marks import long
 
 FIXTURES = Path(__file__).with_name("fixtures")
 EXAMPLES = [*sorted(FIXTURES.glob("*/examples/*.md")), FIXTURES / "0.2.0/api.md"]
+# Today's tutorial runs the same commands, with fewer trials.
+SLOW = FIXTURES / "0.2.0/examples/tutorial.md"
 MANUAL = {page.name: page for page in (Path(__file__).parents[2] / "docs").rglob("*.md")}
 
 
@@ -29,7 +32,7 @@ def is_still_in_the_manual(page):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in EXAMPLES if not is_still_in_the_manual(page)],
+    [long(p) if p == SLOW else p for p in EXAMPLES if not is_still_in_the_manual(p)],
     ids=lambda page: str(page.relative_to(FIXTURES)),
 )
 def test_the_released_examples_run(page, quads, tmp_path, monkeypatch):

@@ -7,6 +7,7 @@ import qualtran.testing
 from attrs import evolve
 from basis_states import qualtran_toffolis
 from gaussians import correlated, infidelity, parallel_plan, random_gaussian
+from marks import long
 from qualtran.resource_counting import QubitCount, get_cost_value
 from state_vector import amplified
 
@@ -75,7 +76,7 @@ def test_the_gates_make_the_plans_state_and_that_is_near_the_target(name):
     assert (gates.toffoli, gates.qubits) == (plan.toffoli, plan.qubits)
 
 
-@pytest.mark.parametrize("name", ["network", "one lane", "reweighted"])
+@pytest.mark.parametrize("name", ["network", "one lane", long("reweighted")])
 def test_a_search_on_z_is_the_same_search(name):
     circuits = with_state(plan := PLANS[name]())
     start = plan.grid_amplitudes()
@@ -86,7 +87,7 @@ def test_a_search_on_z_is_the_same_search(name):
     assert marked.any() and np.allclose(found.ravel(), wanted, rtol=0, atol=1e-9)
 
 
-@pytest.mark.parametrize("name", ["network", pytest.param("reweighted", marks=pytest.mark.long)])
+@pytest.mark.parametrize("name", ["network", long("reweighted")])
 def test_a_control_switches_the_whole_search(name):
     circuits = with_state(PLANS[name]())
     search = GroverSearch(on_z(circuits), 1)

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
+from marks import long_but
 
 from quads_circuits import FUNCTIONS, Problem, call_tree, compile_circuits
 from quads_circuits.export.qasm import qasm3_lines
@@ -70,7 +71,7 @@ def test_a_circuit_too_wide_to_place_is_composed_and_says_so(monkeypatch):
     assert composed.volume == pytest.approx(whole.volume, rel=0.3)
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", long_but(FUNCTIONS, "rastrigin", "ackley", "alpine02"))
 def test_circuits_for_volume_are_right_and_the_planner_knows_their_cliffords(name):
     circuits = compile_circuits(Problem.create(name, 2, 9), minimize="volume")
     assert verify(circuits).ok

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from marks import long
 from oracles import assert_computes, marked_by_gates, points_at_every_scale
 from reference_functions import REFERENCE, grid_points, whole_grid
 from scipy.special import expit
@@ -45,9 +46,7 @@ def methods(formula, bits, domain):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-@pytest.mark.parametrize(
-    "column", [0, 1, pytest.param(2, marks=pytest.mark.long)], ids=["8", "16", "32"]
-)
+@pytest.mark.parametrize("column", [0, 1, long(2)], ids=["8", "16", "32"])
 def test_the_nine_are_right_and_within_their_toffoli_targets(name, column):
     problem = Problem.create(name, 3, 8 << column)
     plan = plan_oracle(problem)

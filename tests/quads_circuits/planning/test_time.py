@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from basis_states import every_input, run_and_undo
 from gaussians import dense_covariance, low_rank_covariance
+from marks import long
 from oracles import assert_computes
 from reference_functions import REFERENCE, grid_points, whole_grid
 
@@ -29,7 +30,7 @@ def for_time(function, dim, **options):
     ("dim", "options", "depth", "toffoli"),
     [
         (3, {}, 400, 900),
-        (30, {"cov": dense_covariance(30), "infidelity": 0.2}, 550, 10_000),
+        long(30, {"cov": dense_covariance(30), "infidelity": 0.2}, 550, 10_000),
     ],
 )
 def test_one_more_iterate_is_shallow(dim, options, depth, toffoli):

@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+from marks import long
 from scipy import special
 
 from quads_circuits.errors import InputError, QuadsWarning
@@ -16,13 +17,13 @@ from simulate.loop.statistics import per_success
 AUTHORS = [
     ("rastrigin", "quads", 175, 6),
     ("rastrigin", "gas", 206, 8),
-    ("rastrigin", "cmaes", 577, 30),
+    long("rastrigin", "cmaes", 577, 30),
     ("ackley", "quads", 109, 2),
     ("ackley", "gas", 172, 6),
     ("ackley", "cmaes", 87, 1),
-    ("schwefel", "quads", 363, 22),
+    long("schwefel", "quads", 363, 22),
     ("schwefel", "gas", 179, 6),
-    ("schwefel", "cmaes", 1743, 150),
+    long("schwefel", "cmaes", 1743, 150),
 ]
 
 
