@@ -1,6 +1,6 @@
 """A problem's objective and conditions, written out and checked on its grid."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -55,7 +55,8 @@ def write_out(
     else:
         # Encoding a long sum would take as long again as writing it.
         encoded = Writer([objective], [*map(space.encode, space.symbols)]).expression(objective)
-    required = tuple(Constraint(text, space.encode(truth)) for text, truth in constraints)
+    # A logarithmic variable is known to be positive only now, which can settle a condition.
+    required = _unsettled(Constraint(text, space.encode(truth)) for text, truth in constraints)
     for text, truth in required:
         if has_blurred_jump(truth, space):
             raise InputError(f"The condition {text:.200} {_BLURRED}")
@@ -73,15 +74,25 @@ def _constraints(
     for text, term in conditions:
         for place in range(term.size):
             truth = writer.expression(term, place)
-            if truth is sympy.S.Zero:
-                raise InputError(
-                    f"subject_to: {text:.200} can never hold, so no point is feasible."
-                )
+            _check_can_hold(text, truth)
             texts.setdefault(truth, text)
             faults.setdefault(truth, []).extend(faulty(writer.needs(term, place), space))
     sound = [truth for truth in texts if not (truth.is_number or faults[truth])]
     totals = {truth: made_total(truth, faults[truth], sound, space) for truth in texts}
-    return tuple(Constraint(texts[t], total) for t, total in totals.items() if not total.is_number)
+    return _unsettled(Constraint(texts[truth], total) for truth, total in totals.items())
+
+
+def _unsettled(constraints: Iterable[Constraint]) -> tuple[Constraint, ...]:
+    """Without those that hold whatever the variables are."""
+    every = list(constraints)
+    for text, truth in every:
+        _check_can_hold(text, truth)
+    return tuple(each for each in every if not each.truth.is_number)
+
+
+def _check_can_hold(text: str, truth: Expr) -> None:
+    if truth is sympy.S.Zero:
+        raise InputError(f"subject_to: {text:.200} can never hold, so no point is feasible.")
 
 
 def _check_feasible(

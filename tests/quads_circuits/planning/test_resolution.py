@@ -134,3 +134,21 @@ def test_a_function_that_flattens_out_on_its_limit_is_refused_until_its_range_is
     with pytest.raises(InputError, match=r"cannot be resolved.*flattened out"):
         plan(end)
     assert not plan(2).marks(99, np.arange(16), 0).any()
+
+
+def on_a_logarithmic_axis(condition):
+    variables = {"a": {"range": [0.3, 7], "bits": 2, "log": True}, "n": {"integer": [0, 2]}}
+    return Problem.create({"objective": "a - n", "subject_to": [condition], "variables": variables})
+
+
+@pytest.mark.parametrize("condition", ["abs(a) <= a + 1", "abs(a) == a", "min(n, 2) >= n"])
+def test_a_condition_that_the_variables_own_kinds_make_true(condition):
+    circuits = compile_circuits(on_a_logarithmic_axis(condition), threshold=99, uniform=True)
+    assert verify(circuits).ok
+    assert verify(circuits).marked == 4 * 3
+
+
+@pytest.mark.parametrize("condition", ["abs(a) == a + 1", "abs(a) < a"])
+def test_one_that_they_make_false_is_refused(condition):
+    with pytest.raises(InputError, match="can never hold"):
+        on_a_logarithmic_axis(condition)
