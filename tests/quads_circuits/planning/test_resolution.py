@@ -152,3 +152,21 @@ def test_a_condition_that_the_variables_own_kinds_make_true(condition):
 def test_one_that_they_make_false_is_refused(condition):
     with pytest.raises(InputError, match="can never hold"):
         on_a_logarithmic_axis(condition)
+
+
+@pytest.mark.parametrize("margin", [3e-16, 1e-15, 1e-14, 1e-9])
+@pytest.mark.parametrize("relation", ["<", "<=", ">", ">="])
+@pytest.mark.parametrize("variable", [{"range": [-8, 8], "bits": 5}, {"integer": [-16, 15]}])
+def test_a_tiny_margin_tests_for_equality(margin, relation, variable):
+    objective = f"abs(a - b) {relation} {margin}"
+    problem = Problem.create({"objective": objective, "variables": dict.fromkeys("ab", variable)})
+    circuits = compile_circuits(problem, threshold=0.5, uniform=True)
+    a, b = np.indices((32, 32)).reshape(2, -1)
+    assert np.array_equal(circuits.plan.marks(0.5, a, b), (a == b) == (">" in relation))
+    assert verify(circuits).ok
+
+
+@pytest.mark.parametrize("relation", ["<", "<=", ">", ">="])
+def test_a_margin_that_only_small_terms_can_feel_is_declared(relation):
+    problem = Problem.create(f"x0 - x1 {relation} 1e-15", domain=(-8, 8), bits=5)
+    assert verify(compile_circuits(problem, threshold=0.5, uniform=True)).ok

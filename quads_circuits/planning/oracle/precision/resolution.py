@@ -64,7 +64,8 @@ class Resolver:
         magnitude = max(-low, high)
         if lattice and fits and _misses_by_rounding(step, lattice, magnitude):
             if not isinstance(step.expression, Floor):
-                return Resolution(lattice.step / 2)
+                # Beside a tiny margin, f sees a tie only where the other terms are large.
+                return Resolution(lattice.step / 2, is_sure=not _has_margin(step, lattice))
             fits = False
         if fits and (discrete or len(used) == 1 or self._is_equality(step)):
             return Resolution()
@@ -137,5 +138,14 @@ def _misses_by_rounding(step: Step, lattice: Lattice, magnitude: float) -> bool:
     if isinstance(step.expression, Floor):
         misses = (abs(n - n.limit_denominator(_SIMPLE)) / abs(n) for n in lattice if n)
         return any(0 < miss <= SNAP for miss in misses)
+    _, varying = step.expression.args[0].as_coeff_Add()
+    if _has_margin(step, lattice) and not varying.is_Add:
+        return False
     miss = abs(lattice.nearest(Fraction(0)))
     return 0 < miss <= SNAP * magnitude and 8 * miss <= lattice.step
+
+
+def _has_margin(step: Step, lattice: Lattice) -> bool:
+    """As in `abs(a - b) < 1e-15`: the constant is too small for its rounding to make the miss."""
+    constant, _ = step.expression.args[0].as_coeff_Add()
+    return 0 < 2 * SNAP * abs(float(constant)) < abs(lattice.nearest(Fraction(0)))
