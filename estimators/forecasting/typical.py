@@ -138,7 +138,7 @@ def _best_place(objective: Objective) -> Ints:
     points = math.prod(axis.size for axis in problem.valid_axes)
     if points > MAX_ENUMERATED or points * len(problem.encoded.args) <= _MOST_ENUMERATED_TERMS:
         return np.array(problem.extremes[0].point(problem.dim))
-    # Here the extremes would be enumerated, which takes many minutes for thousands of terms.
+    # Here the extremes would be enumerated, which is slow for thousands of terms.
     starts = problem.sampled_points[:, np.argsort(problem.sampled_values)[:_STARTS]]
     ends = descended(problem.encoded, problem.valid_axes, starts)
     return ends[:, problem.on_grid(*ends).argmin()]

@@ -19,13 +19,11 @@ def ceiling(problem: Problem) -> float:
     return problem.whole.value_range[1] + 3 * problem.whole.spread
 
 
-def graded(problem: Problem | None, values: Floats, positions: list[Floats]) -> Floats:
+def graded(problem: Problem, values: Floats, positions: list[Floats]) -> Floats:
     """Infinite values become ones above the ceiling, by how badly the requirements fail.
 
     Each failure is measured against its own usual size, so that no condition's scale matters.
     """
-    if not (problem and problem.requirements):
-        return values
     pairs = zip(problem.requirements, usual_failures(problem.whole), strict=True)
     excess = sum(np.log1p(_failure(truth, positions) / usual) for (_, truth), usual in pairs)
     return np.where(values < np.inf, values, ceiling(problem) + 4 * problem.whole.spread * excess)

@@ -66,7 +66,10 @@ class Run:
         """What a classical method minimises. It moves freely, and ranks infeasible points last."""
         objective = self.objective
         points = objective.snapped(points)
-        return graded(objective.problem, objective(points), list(objective.positions(points).T))
+        values = objective(points)
+        if not objective.grid.requirements:
+            return values
+        return graded(objective.grid, values, list(objective.positions(points).T))
 
     def evaluated(self, points: Floats, ranks: Floats) -> Generation:
         points = self.objective.snapped(points)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +85,8 @@ class Walk:
     def __init__(self, chain: Chain, columns: Sequence[Ints]) -> None:
         self._columns = columns
         self._factors = {factor.coordinate: factor for factor in chain.factors}
-        self._registers = Registers(chain.network, self._z) if chain.network else None
+        z = partial(_z, self._factors, columns)
+        self._registers = Registers(chain.network, z) if chain.network else None
 
     def place(self, factor: Factor) -> Place:
         if self._registers is None:
@@ -103,8 +105,11 @@ class Walk:
             self.place(factor)
         return self._registers.weight()
 
-    def _z(self, coordinate: int) -> Ints:
-        """A point outside its window has no amplitude, whatever is taken for it."""
-        factor = self._factors[coordinate]
-        offsets = self._columns[coordinate] - self.place(factor).start
-        return np.clip(offsets, 0, (1 << factor.tree.bits) - 1)
+
+def _z(
+    factors: dict[int, Factor], columns: Sequence[Ints], registers: Registers, coordinate: int
+) -> Ints:
+    """A point outside its window has no amplitude, whatever is taken for it."""
+    factor = factors[coordinate]
+    offsets = columns[coordinate] - (factor.origin + registers.shift(coordinate))
+    return np.clip(offsets, 0, (1 << factor.tree.bits) - 1)

@@ -70,9 +70,13 @@ class Network:
 
 
 class Registers:
-    """A network's values at some points. Each is worked out when it is first needed."""
+    """A network's values at some points. Each is worked out when it is first needed.
 
-    def __init__(self, network: Network, z: Callable[[int], Ints]) -> None:
+    `z` gives a coordinate's own register. It is handed these, since one that held them would make
+    a cycle, and keep their arrays from being freed.
+    """
+
+    def __init__(self, network: Network, z: Callable[[Registers, int], Ints]) -> None:
         self.network, self._z = network, z
         self._values: dict[int, Ints] = {}
         self._addresses: dict[tuple[Field, ...], Ints] = {}
@@ -91,7 +95,7 @@ class Registers:
     def _value(self, register: int) -> Ints:
         if register not in self._values:
             if register < len(self.network.shifts):
-                self._values[register] = self._z(register)
+                self._values[register] = self._z(self, register)
             else:
                 total = self.network.total(register)
                 words = zip(total.tables, total.words, strict=True)
@@ -104,5 +108,7 @@ class Registers:
             address = np.zeros(1, np.int64)
             for register, low, bits in reversed(fields):
                 address = address << bits | self._value(register) >> low & mask(bits)
-            self._addresses[fields] = address
+            # There are thousands, each of a few bits.
+            narrow = np.min_scalar_type(mask(sum(field.bits for field in fields)))
+            self._addresses[fields] = address.astype(narrow)
         return self._addresses[fields]

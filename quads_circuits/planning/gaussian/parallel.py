@@ -69,7 +69,7 @@ class _Design:
 
     def chain(self) -> Chain:
         target, probe, factors = self._of.target, self._of.probe, list[Factor]()
-        registers = Registers(self._network(), self._z.__getitem__)
+        registers = Registers(self._network(), lambda _, coordinate: self._z[coordinate])
         zeros = np.zeros_like(probe.points[0])
         for coordinate in self._of.coordinates:
             i = coordinate.index

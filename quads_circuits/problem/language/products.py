@@ -74,7 +74,8 @@ class SumOfProducts(NamedTuple):
 
     def on_floats(self, *factors: Any) -> Any:
         shapes = {np.shape(factor) for factor in factors}
-        if len(shapes) > 1 and all(math.prod(shape) == max(shape, default=1) for shape in shapes):
+        is_mesh = all(0 < math.prod(shape) == max(shape, default=1) for shape in shapes)
+        if len(shapes) > 1 and is_mesh:
             return self._on_mesh(factors, np.broadcast_shapes(*shapes))
         return self.on_stacked(np.array(np.broadcast_arrays(*factors), dtype=np.float64))
 
@@ -89,11 +90,9 @@ class SumOfProducts(NamedTuple):
         for number, factor in enumerate(factors):
             padded = np.array(factor, ndmin=len(shape))
             if math.prod(padded.shape[:cut]) > 1:
-                first[number] = np.broadcast_to(
-                    padded.reshape(padded.shape[:cut]), shape[:cut]
-                ).flat
+                first[number] = _spread(padded, shape, slice(cut))
             else:
-                last[number] = np.broadcast_to(padded.reshape(padded.shape[cut:]), shape[cut:]).flat
+                last[number] = _spread(padded, shape, slice(cut, None))
         total = np.full((first.shape[1], last.shape[1]), self.constant)
         for terms in self.terms:
             for weights, numbers in terms.in_chunks(last.shape[1]):
@@ -126,6 +125,11 @@ class SumOfProducts(NamedTuple):
                 product = intervals.multiply(product, Enclosure(low, high, tuple(slopes)))
             total = intervals.add(intervals.summed(product), total)
         return total
+
+
+def _spread(factor: Floats, shape: tuple[int, ...], axes: slice) -> Floats:
+    """Its values at every point of those axes, along which alone it varies."""
+    return np.broadcast_to(factor.reshape(factor.shape[axes]), shape[axes]).ravel()
 
 
 def _products(factors: Floats, numbers: Ints) -> Floats:

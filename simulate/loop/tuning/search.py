@@ -122,10 +122,10 @@ class TunedSearch:
         return (
             attempt.false_marks >= _FALSE_MARKS
             or is_surprised
-            or self._is_blind(attempt.machine.circuits, sum(attempt.shots))
+            or self._is_blind(attempt.machine.circuits, attempt.shots)
         )
 
-    def _is_blind(self, circuits: Circuits, iterates: int) -> bool:
+    def _is_blind(self, circuits: Circuits, shots: list[int]) -> bool:
         """Whether p seems below one cell's share of the uniform state.
 
         Once the cells are the grid's points, that may be so for good. Each oracle then gets the
@@ -134,7 +134,7 @@ class TunedSearch:
         bits = sum(circuits.problem.widths)
         if circuits.gaussian_plan or self._belief.octaves <= bits + _BLIND:
             return False
-        return bits < sum(self._run.objective.widths) or iterates >= 2 ** (bits / 2)
+        return bits < sum(self._run.objective.widths) or sum(shots) >= 2 ** (bits / 2)
 
     def _generation(self, request: Request, attempt: _Attempt) -> Generation:
         machine = attempt.machine

@@ -1,5 +1,8 @@
 """Parallel preparations and searches on z, held against state vectors worked out by NumPy."""
 
+import gc
+import tracemalloc
+
 import cirq
 import numpy as np
 import pytest
@@ -134,3 +137,17 @@ def test_no_mutant_slips_through(part):
     circuits = with_state(parallel_plan(TILTED, 3, 6e-3))
     verdicts = mutation_test(circuits, part, 12, seed=0, samples=256)
     assert circuits.lifts and not verdicts["changed", "passed"] and verdicts["changed", "failed"]
+
+
+def test_sampling_a_network_leaves_no_arrays_to_the_garbage_collector():
+    plan, count = PLANS["network"](), 100_000
+    plan.chain.sample(plan.widths, 1, np.random.default_rng(0))
+    gc.disable()
+    tracemalloc.start()
+    try:
+        plan.chain.sample(plan.widths, count, np.random.default_rng(0))
+        bytes_held, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert bytes_held < count

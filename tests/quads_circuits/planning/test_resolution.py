@@ -144,8 +144,8 @@ def on_a_logarithmic_axis(condition):
 @pytest.mark.parametrize("condition", ["abs(a) <= a + 1", "abs(a) == a", "min(n, 2) >= n"])
 def test_a_condition_that_the_variables_own_kinds_make_true(condition):
     circuits = compile_circuits(on_a_logarithmic_axis(condition), threshold=99, uniform=True)
-    assert verify(circuits).ok
-    assert verify(circuits).marked == 4 * 3
+    check = verify(circuits)
+    assert check.ok and check.marked == 4 * 3
 
 
 @pytest.mark.parametrize("condition", ["abs(a) == a + 1", "abs(a) < a"])

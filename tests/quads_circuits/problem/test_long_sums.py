@@ -17,6 +17,9 @@ SHAPES = {
     "one long axis": [(1, 1)] * (DIM - 1) + [(1, 300)],
     "one long first axis": [(300, 1)] + [(1, 2)] * (DIM - 1),
     "single points": [(), (1,), (1, 1), (), (), (), ()],
+    "no points": [(0,)] * DIM,
+    "no points beside a number": [(0,)] + [()] * (DIM - 1),
+    "no points beside an axis": [(0, 1)] + [(3,)] * (DIM - 1),
     "a line from each start": [(4, 1)] * (DIM - 1) + [(4, 9)],
 }
 

@@ -62,11 +62,11 @@ class Resolver:
         lattice = self.lattice(step.argument.expression)
         fits = lattice is not None and high - low <= _MOST_EXACT_STEPS * lattice.step
         magnitude = max(-low, high)
-        if lattice and fits and _misses_by_rounding(step, lattice, magnitude):
-            if not isinstance(step.expression, Floor):
-                # Beside a tiny margin, f sees a tie only where the other terms are large.
-                return Resolution(lattice.step / 2, is_sure=not _has_margin(step, lattice))
-            fits = False
+        if lattice and lattice.step and fits:
+            if isinstance(step.expression, Floor):
+                fits = not _stands_for_fractions(lattice)
+            elif tie := _rounded_tie(step, lattice, magnitude):
+                return tie
         if fits and (discrete or len(used) == 1 or self._is_equality(step)):
             return Resolution()
         if not lattice and discrete and (gap := self._quotient_gap(step, magnitude)):
@@ -131,21 +131,21 @@ class Resolver:
             )
 
 
-def _misses_by_rounding(step: Step, lattice: Lattice, magnitude: float) -> bool:
+def _stands_for_fractions(lattice: Lattice) -> bool:
     """Thirds written as decimals add up to just below 1. To f, they are on the jump."""
-    if not lattice.step:
-        return False
-    if isinstance(step.expression, Floor):
-        misses = (abs(n - n.limit_denominator(_SIMPLE)) / abs(n) for n in lattice if n)
-        return any(0 < miss <= SNAP for miss in misses)
-    _, varying = step.expression.args[0].as_coeff_Add()
-    if _has_margin(step, lattice) and not varying.is_Add:
-        return False
+    misses = (abs(n - n.limit_denominator(_SIMPLE)) / abs(n) for n in lattice if n)
+    return any(0 < miss <= SNAP for miss in misses)
+
+
+def _rounded_tie(step: Step, lattice: Lattice, magnitude: float) -> Resolution | None:
+    """For a comparison whose sides differ by so little that f may see a tie; else None."""
     miss = abs(lattice.nearest(Fraction(0)))
-    return 0 < miss <= SNAP * magnitude and 8 * miss <= lattice.step
-
-
-def _has_margin(step: Step, lattice: Lattice) -> bool:
-    """As in `abs(a - b) < 1e-15`: the constant is too small for its rounding to make the miss."""
-    constant, _ = step.expression.args[0].as_coeff_Add()
-    return 0 < 2 * SNAP * abs(float(constant)) < abs(lattice.nearest(Fraction(0)))
+    if not (0 < miss <= SNAP * magnitude and 8 * miss <= lattice.step):
+        return None
+    # In `abs(a - b) < 1e-15`, the constant is too small for its rounding to make the miss.
+    constant, varying = step.expression.args[0].as_coeff_Add()
+    is_margin = 0 < 2 * SNAP * abs(float(constant)) < miss
+    if is_margin and not varying.is_Add:
+        return None
+    # Beside such a margin, f sees a tie only where the other terms are large.
+    return Resolution(lattice.step / 2, is_sure=not is_margin)
