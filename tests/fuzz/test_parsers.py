@@ -11,7 +11,7 @@ from quads_circuits.problem.readers.tables.data import read_data
 from quads_circuits.problem.readers.tables.matrices import read_matrix
 from tests.fuzz.generators import damaged, formula, pick, seeds
 
-pytestmark = pytest.mark.filterwarnings("ignore::quads_circuits.QuadsWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 WORDS = (
     *"()[]{},.;:=<>+-*/%@^'\"#\n\t\0 ~&|01ixDe²π−",
@@ -26,7 +26,7 @@ TABLES = (
 )
 
 
-@pytest.mark.parametrize("seed", sorted({*seeds(3, 120), 30}))
+@pytest.mark.parametrize("seed", sorted({*seeds(3, 120), 7, 30}))
 def test_formulas(seed):
     rng = np.random.default_rng(seed)
     sound = [each.formula for each in FUNCTIONS.values()]

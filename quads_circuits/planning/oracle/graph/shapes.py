@@ -78,7 +78,7 @@ def _may_be_symmetric(g: Expr, centre: float) -> bool:
     blur = 8 * ROUNDING * (abs(centre) + abs(distances))
     cells = Enclosure(centre + distances - blur, centre + distances + blur)
     low, high, _ = tape_of(g).enclose([cells])
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", over="ignore"):
         is_uneven = (low > high[::-1]).any()
         return not (is_uneven and low.sum(axis=0).max() > high.sum(axis=0).min())
 
