@@ -124,7 +124,10 @@ def _print_sweep(result: Sweep) -> None:
         if all(str(other[name]) == str(value) for other in others)
     }
     varying = [name for name in first if name not in (*shared, "dim", "bits")]
-    shared["hardware"] = describe_hardware(result.points[0]["physical"]["hardware"])
+    physical = result.points[0]["physical"]
+    shared["hardware"] = describe_hardware(physical["hardware"])
+    shared["left out"] = physical["left_out"]
+    shared["blocks"] = "FLASQ's, on the surface code"
     if varying:
         shared["set for each point"] = f"{', '.join(varying)}; --json gives them"
     print_settings(shared)

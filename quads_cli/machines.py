@@ -46,16 +46,15 @@ def print_machines(record: dict[str, Any]) -> None:
 
 
 def _print_architectures(records: list[dict[str, Any]]) -> None:
-    from estimators.physical.architectures import HEADER, NO_RANKING, cells
-    from estimators.physical.hardware import describe_hardware
+    from estimators.physical.architectures import HEADER, NO_RANKING, assumed, cells
 
     print_table(HEADER, map(cells, records), "One search iterate on each architecture")
-    notes = {r["name"]: r["reason"] or describe_hardware(r["cost"]["hardware"]) for r in records}
+    notes = {record["name"]: assumed(record) for record in records}
     print_fields({"caution": NO_RANKING, **notes})
 
 
 def _machine(physical: dict[str, Any]) -> dict[str, Any]:
-    from estimators.physical.hardware import LEFT_OUT, describe_hardware
+    from estimators.physical.hardware import describe_hardware
 
     fields = {"hardware": describe_hardware(physical["hardware"])}
     if not physical["feasible"]:
@@ -69,4 +68,4 @@ def _machine(physical: dict[str, Any]) -> dict[str, Any]:
     }
     if physical["layout"] == "composed":
         fields["layout"] = "composed: too large to place whole, so its parts were placed one by one"
-    return fields | {"left out": LEFT_OUT[physical["hardware"]["model"]]}
+    return fields | {"left out": physical["left_out"]}

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import asdict
 
 from estimators.forecasting.typical import Habits, habits_of
-from estimators.physical.design import physical_cost
+from estimators.physical.design import least_seconds, physical_cost
 from estimators.physical.hardware import Hardware
 from estimators.runs.comparison import LEAST_SUCCESSES
 from estimators.runs.generations import GenerationCost, trial_costs
@@ -111,7 +111,7 @@ class QuantumCost(NamedTuple):
     iterate_toffoli: float | None
     """The mean of those that were run, or that of the circuit that was compiled."""
     seconds_per_call: float
-    """Where there is no machine, the least that the reaction time allows."""
+    """Where there is no machine, a bound from below."""
     remark: str | None = None
     successes: int = 0
     """Among the trials that were simulated."""
@@ -132,7 +132,7 @@ class QuantumCost(NamedTuple):
             times = [max(machine.design.demands(work)) for work in works]
             seconds = expected(outcomes, times)
         else:
-            times = [work.reaction_depth * hardware.reaction_time for work in works]
+            times = [least_seconds(work, machine.workload, hardware) for work in works]
             seconds = UNBOUNDED
         iterates = sum(each.iterates for each in outcomes)
         qubits = (machine.physical_qubits or math.inf) if iterates else 0
@@ -155,7 +155,7 @@ class QuantumCost(NamedTuple):
 
     @property
     def least_seconds(self) -> float:
-        """Its time or, where it has no machine, what the reaction time alone would allow."""
+        """Its time or, where it has no machine, a bound from below."""
         if self.seconds.value < math.inf:
             return self.seconds.value
         return self.oracle_calls.value * self.seconds_per_call

@@ -12,7 +12,7 @@ from estimators.forecasting.crossing import Curve
 from estimators.forecasting.growth import Growth
 from estimators.forecasting.outcomes import Outcome, QuantumCost
 from estimators.forecasting.typical import Habits, typical_circuits
-from estimators.physical.design import physical_cost
+from estimators.physical.design import least_seconds, physical_cost
 from estimators.physical.hardware import Hardware
 from estimators.runs.generations import GenerationCost, circuit_cost
 from quads_circuits.arrays import Floats
@@ -99,6 +99,13 @@ class QuantumSeries:
     def _last(self) -> Sequence[Outcome]:
         return self.outcomes[max(self.outcomes)]
 
+    @property
+    def _longest_share(self) -> float:
+        """The longest shot's iterates, over the calls until a success."""
+        last = self._last
+        successes, calls = sum(each.success for each in last), sum(each.calls for each in last)
+        return max(each.longest_shot for each in last) * successes / calls
+
     def _typical(self, problem: Problem) -> Circuits:
         habits = Habits.pooled([each.habits for each in self._last if each.habits])
         if habits is None:
@@ -133,11 +140,13 @@ class QuantumSeries:
         def figure(place: int, slack: float) -> Expectation:
             return Expectation(middle[place], (low[place] / slack, high[place] * slack))
 
-        seconds, waiting = (
-            figure(1, miss),
-            bill.iterate.reaction_depth * self.hardware.reaction_time,
-        )
-        has_machine = seconds.value < math.inf
+        seconds = figure(1, miss)
+        if seconds.value < math.inf:
+            each_call, remark = seconds.value / calls.value, None
+        else:
+            shot = bill.shot(math.ceil(self._longest_share * min(calls.value, _MOST_CALLS)))
+            each_call = least_seconds(bill.iterate, shot, self.hardware)
+            remark = "No machine runs its longest shot within the error budget."
         return QuantumCost(
             calls,
             figure(0, miss),
@@ -145,8 +154,8 @@ class QuantumSeries:
             figure(2, 1),
             bill.iterate.qubits,
             bill.iterate.toffoli,
-            seconds.value / calls.value if has_machine else waiting,
-            None if has_machine else "No machine runs its longest shot within the error budget.",
+            each_call,
+            remark,
         )
 
     def _run_of(
@@ -163,8 +172,8 @@ class QuantumSeries:
         least_share = sum(each.iterates for each in last) / measured_calls
         iterates = math.ceil(max(calls - checks, calls * least_share))
         shots = math.ceil(min(scale * sum(each.shots for each in last), iterates))
-        share = max(each.longest_shot for each in last) * successes / measured_calls
-        machine = physical_cost(bill.shot(math.ceil(min(share * calls, iterates))), self.hardware)
+        longest = math.ceil(min(self._longest_share * calls, iterates))
+        machine = physical_cost(bill.shot(longest), self.hardware)
         work = bill.start * shots + bill.iterate * iterates
         seconds = max(machine.design.demands(work)) if machine.design else math.inf
         return work.toffoli, seconds, machine.physical_qubits or math.inf

@@ -30,6 +30,7 @@ class Share:
     t_count: int
     two_qubit_gates: int
     volume: int
+    active_volume: int = 0
 
 
 @frozen
@@ -135,7 +136,8 @@ def _shares(part: str, bloq: WiredBloq) -> Iterator[Share]:
         spent[_OWN], calls[_OWN] = own, 1
     for name, counts in spent.items():
         cliffords = math.ceil(counts.two_qubit_gates), round(counts.volume)
-        yield Share(part, name, calls[name], counts.toffoli, counts.t_count, *cliffords)
+        active = math.ceil(counts.active_volume)
+        yield Share(part, name, calls[name], counts.toffoli, counts.t_count, *cliffords, active)
 
 
 def frontier(circuits: Circuits) -> dict[str, Counts]:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from attrs import evolve
 
 from estimators.physical.design import PhysicalCost, machine_frontier, physical_cost
-from estimators.physical.hardware import ARCHITECTURES, Hardware
+from estimators.physical.hardware import ARCHITECTURES, Hardware, describe_hardware
 from quads_circuits.circuits import Circuits
 from quads_circuits.errors import InputError
 from quads_circuits.gates.counting import count
@@ -21,7 +21,8 @@ from quads_circuits.wording import duration
 NO_RANKING = (
     "These machines assume different hardware, none of which exists, so this is no ranking. "
     "The surface code needs only neighbours, qLDPC codes need long-range connections, and a cat "
-    "qubit is an oscillator with its own circuitry and strongly biased noise."
+    "qubit is an oscillator with its own circuitry and strongly biased noise. No cap on physical "
+    "qubits applies here."
 )
 HEADER = ("architecture", "compiled with", "logical qubits", "Toffolis", "physical qubits", "time")
 
@@ -46,21 +47,26 @@ class Architecture(NamedTuple):
             {"physical_qubits": m.physical_qubits, "seconds": m.seconds} for m in self.frontier
         ]
         goal, cost = self.goal and self.goal._asdict(), self.cost and self.cost.to_dict()
-        return self._asdict() | {"goal": goal, "cost": cost, "frontier": points}
+        return self._asdict() | {"goal": goal, "cost": cost, "frontier": points, "note": NO_RANKING}
 
 
 def compare_architectures(circuits: Circuits, hardware: Hardware | None) -> list[Architecture]:
     """`hardware` stands for its own architecture, and gives the others its error budget."""
     hardware = evolve(hardware or Hardware.create(), physical_qubits=None)
-    iterates = _iterates(circuits)
+    iterates = _iterates(circuits, _standing_for("qLDPC codes", hardware))
     found = []
-    for name, preset in ARCHITECTURES.items():
+    for name in ARCHITECTURES:
         try:
-            other = Hardware.create(preset, error_budget=hardware.error_budget)
-            found.append(_on(hardware if name == hardware.architecture else other, iterates))
+            found.append(_on(_standing_for(name, hardware), iterates))
         except InputError as missing:
             found.append(Architecture(name, None, None, [], str(missing)))
     return found
+
+
+def _standing_for(architecture: str, asked: Hardware) -> Hardware:
+    if architecture == asked.architecture:
+        return asked
+    return Hardware.create(ARCHITECTURES[architecture], error_budget=asked.error_budget)
 
 
 def cells(record: dict[str, Any]) -> list[str]:
@@ -75,19 +81,36 @@ def cells(record: dict[str, Any]) -> list[str]:
     return [record["name"], " ".join(options).removeprefix("--minimize toffoli "), *figures]
 
 
-def _iterates(circuits: Circuits) -> dict[Goal, Counts]:
+def assumed(record: dict[str, Any]) -> str:
+    """What a row assumes and leaves out, or why it is empty."""
+    if not (cost := record["cost"]):
+        return str(record["reason"])
+    return f"{describe_hardware(cost['hardware'])}. It leaves out {cost['left_out']}."
+
+
+def _iterates(circuits: Circuits, qldpc: Hardware) -> dict[Goal, Counts]:
     """A goal that cannot keep to the circuits' budget of qubits is left out."""
-    budget = circuits.max_qubits
-    goals = [Goal(minimize, budget) for minimize in GOALS]
-    # Where gates run in series, the best lies between the fewest qubits and the fewest Toffolis.
-    allowed = [e for e in circuits.layouts(GOALS["toffoli"]) if e.qubits <= (budget or math.inf)]
-    if allowed:
-        goals.append(Goal("toffoli", min(allowed, key=lambda e: e.qubits * e.toffoli).qubits))
+    goals = [Goal(minimize, circuits.max_qubits) for minimize in GOALS]
+    goals += [Goal("toffoli", budget) for budget in _budgets_in_series(circuits, qldpc)]
     iterates = {}
-    for goal in goals:
+    for goal in dict.fromkeys(goals):
         with suppress(InputError):
             iterates[goal] = count(_compiled(circuits, goal).search_iterate)
     return iterates
+
+
+def _budgets_in_series(circuits: Circuits, qldpc: Hardware) -> list[int]:
+    """Where gates run in series, the best lies between the fewest qubits and the fewest Toffolis.
+
+    Cats pay for each qubit, but a qLDPC machine for whole blocks and its engine.
+    """
+    most = circuits.max_qubits or math.inf
+    layouts = (each for each in circuits.layouts(GOALS["toffoli"]) if each.qubits <= most)
+    if not (sizes := [Counts(qubits=each.qubits, toffoli=each.toffoli) for each in layouts]):
+        return []
+    by_qubits = min(sizes, key=lambda size: size.qubits * size.toffoli)
+    by_blocks = min(sizes, key=lambda size: _qubit_seconds(physical_cost(size, qldpc)))
+    return [by_qubits.qubits, by_blocks.qubits]
 
 
 def _compiled(circuits: Circuits, goal: Goal) -> Circuits:

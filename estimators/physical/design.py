@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import math
 from types import ModuleType
 from typing import Any
 
@@ -14,7 +15,7 @@ import estimators.physical.cats as cats
 import estimators.physical.factories as factories
 import estimators.physical.flasq as flasq
 import estimators.physical.pinnacle as pinnacle
-from estimators.physical.hardware import Hardware, describe_hardware
+from estimators.physical.hardware import LEFT_OUT, Hardware, describe_hardware
 from estimators.physical.machine import Design
 from quads_circuits.bloqs.wiring import WiredBloq
 from quads_circuits.gates.counting import count
@@ -71,6 +72,7 @@ class PhysicalCost:
             "volume": volume,
             "total_volume": volume and sum(volume.values()),
             "layout": volume and self.layout,
+            "left_out": LEFT_OUT[self.hardware.model],
         }
 
     def _repr_html_(self) -> str:
@@ -118,6 +120,19 @@ def machine_frontier(
         if cost.seconds and not (frontier and cost.seconds >= (frontier[-1].seconds or 0)):
             frontier.append(cost)
     return frontier
+
+
+def least_seconds(work: Counts, longest_shot: Counts, hardware: Hardware) -> float:
+    """A bound on the time of some shots, where no machine runs the longest of them.
+
+    On a surface code it is the wait for reactions. Gates in series keep the pace of a machine
+    without a cap, or else of the strongest that the model has.
+    """
+    if hardware.is_surface_code:
+        return work.reaction_depth * hardware.reaction_time
+    free = evolve(hardware, physical_qubits=None)
+    design = _best(free, longest_shot) or _model(free).strongest(free, longest_shot)
+    return max(design.demands(work)) if design else math.inf
 
 
 def _model(hardware: Hardware) -> ModuleType:

@@ -45,7 +45,8 @@ LEFT_OUT = MappingProxyType(
         ),
         "gouzien": (
             "one-qubit Clifford gates, Hadamards included, the wait for measurements, and gates "
-            "in parallel; it has no T gate, so each is charged as a Toffoli"
+            "in parallel; it has no T gate, so each is charged as a Toffoli, and it keeps half "
+            "the error budget for magic states"
         ),
     }
 )

@@ -99,6 +99,12 @@ def designs(hardware: Hardware, work: Counts) -> Iterator[Design]:
             yield design
 
 
+def strongest(hardware: Hardware, work: Counts) -> Design:
+    engines = (engine for engine in _ENGINES if engine.error_rate == hardware.error_rate)
+    cleanest = min(engines, key=lambda engine: engine.t_error)
+    return PinnacleDesign(hardware, work.qubits, cleanest.code.distance, cleanest)
+
+
 def obstacle(hardware: Hardware, work: Counts) -> str:
     cleanest = min(engine.t_error for engine in _ENGINES)
     if work.t_count * cleanest > hardware.error_budget / 2:

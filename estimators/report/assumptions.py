@@ -212,7 +212,8 @@ def _of_machines(findings: PresetFindings) -> dict[str, str]:
     model, factories = hardware.model, hardware.factories
     fixed = f" with the number of factories fixed at {factories:,}" if factories else ""
     capped = hardware.physical_qubits
-    goal = "the fastest within the cap" if capped else "that of the fewest qubit-seconds"
+    usual = "its estimator's choice" if model == "gouzien" else "that of the fewest qubit-seconds"
+    goal = "the fastest within the cap" if capped else usual
     depth = "reaction depth" if "flasq" in model else "Toffoli depth, plus its T depth,"
     waiting = (
         f"A shot is never shorter than its {depth} times the reaction time. That depth is an upper "

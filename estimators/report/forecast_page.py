@@ -112,6 +112,9 @@ def _speedup(findings: Findings) -> Iterator[str]:
     if last.dim != crossover.speedup_dim and last.speedup_needed:
         words += f", and {number(last.speedup_needed, 2)} times at size {last.dim}"
     yield f"{words}."
+    winners = (getattr(size, size.winner) for size in findings.sizes if size.winner)
+    if any(winner.seconds.value == math.inf for winner in winners):
+        yield "Where no machine runs the longest shot, the gap is only a bound from below."
 
 
 def _better_search(findings: Findings) -> Iterator[str]:
@@ -153,7 +156,7 @@ def time_table(findings: Findings) -> TextTable:
     caption = (
         "Time until a success, with 5–95 % intervals. * marks what is extrapolated, and – what has "
         "no success or no machine. The last column is the faster quantum time over the rival's; "
-        "without a machine, that is the least that the reaction time allows."
+        "without a machine, that is only a bound from below."
     )
     return TextTable(["size", "QuADS", "GAS", "best classical", "rival", "gap"], rows, caption)
 

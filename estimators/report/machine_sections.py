@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from estimators.logical.iterate import Estimate
-from estimators.physical.architectures import HEADER, NO_RANKING, Architecture, cells
+from estimators.physical.architectures import HEADER, NO_RANKING, Architecture, assumed, cells
 from estimators.physical.design import PhysicalCost
 from estimators.physical.hardware import LEFT_OUT, MODELS, describe_hardware
 from estimators.report import charts
@@ -80,7 +80,7 @@ def architectures(compared: list[Architecture], run: RunCost) -> list[Block]:
         Text(NO_RANKING),
         TextTable([*HEADER, "whole run"], rows, caption),
         *([Charts([chart])] if any(each.frontier for each in compared) else []),
-        Notes({each.name: _assumed(each) for each in compared}),
+        Notes({record["name"]: assumed(record) for record in records}),
     ]
 
 
@@ -89,13 +89,6 @@ def _whole_run(architecture: Architecture, run: RunCost) -> str:
     if there is None or math.isinf(there.mean_seconds):
         return "–"
     return f"{duration(there.mean_seconds)} on {number(there.physical.physical_qubits)}"
-
-
-def _assumed(architecture: Architecture) -> str:
-    if architecture.cost is None:
-        return str(architecture.reason)
-    hardware = architecture.cost.hardware
-    return f"{describe_hardware(hardware.to_dict())}. It leaves out {LEFT_OUT[hardware.model]}."
 
 
 def _machine(run: MachineRun) -> list[str]:
@@ -151,9 +144,10 @@ def volume(run: RunCost, typical: Estimate) -> list[Block]:
     ]
     apart = typical.oracle.volume + 2 * typical.preparation.volume + typical.reflection.volume
     caption = (
-        "One call in the typical generation, undoing included, idle qubits aside. A run is "
-        f"composed of parts, each placed on its own. For this iterate that gives {number(apart)} "
-        f"blocks, and placing it whole gives {number(typical.iterate.volume)}."
+        "One call in the typical generation, undoing included, idle qubits aside. Its blocks are "
+        "FLASQ's, on the surface code. A run is composed of parts, each placed on its own. For "
+        f"this iterate that gives {number(apart)} blocks, and placing it whole gives "
+        f"{number(typical.iterate.volume)}."
     )
     return [
         *blocks,

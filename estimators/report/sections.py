@@ -166,13 +166,14 @@ def _one_call(typical: Typical, request: Asked) -> TextTable:
         "The typical generation: that of QuADS's median iterate, by cost. Its threshold is "
         f"{threshold}."
     )
-    return TextTable(["one call", *header], rows, caption)
+    return TextTable(["one call", *header, "active volume"], rows, caption)
 
 
 def _cells(counts: Counts) -> list[str]:
     gates = counts.toffoli, counts.t_count, math.ceil(counts.two_qubit_gates), counts.measurements
     depth = f"{'' if counts.toffoli_depth_exact else '≤ '}{counts.reaction_depth:,}"
-    return [*(f"{count:,}" for count in gates), depth, f"{counts.qubits:,}"]
+    active = f"{math.ceil(counts.active_volume):,}"
+    return [*(f"{count:,}" for count in gates), depth, f"{counts.qubits:,}", active]
 
 
 def _by_part(name: str, run: RunCost, caption: str) -> TextTable:
@@ -183,7 +184,7 @@ def _by_part(name: str, run: RunCost, caption: str) -> TextTable:
         "two-qubit gates": lambda part: Ranged.of(*part.two_qubit_gates, number),
         "measurements": lambda part: Ranged.of(*part.measurements, number),
         "reaction depth": lambda part: Ranged.of(*part.reaction_depth, number),
-        "ancilla blocks": lambda part: Ranged.of(*part.volume, number),
+        "FLASQ's ancilla blocks": lambda part: Ranged.of(*part.volume, number),
         "peak qubits": lambda part: f"{part.qubits.value:,}",
     }
     if run.physical.design:

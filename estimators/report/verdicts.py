@@ -121,9 +121,10 @@ def cheapest_budget(findings: PresetFindings) -> Iterator[str]:
         return
     run = findings.quads
     asked, budget = run.hardware.error_budget, best.machine.hardware.error_budget
+    least = "least time" if run.hardware.physical_qubits else "fewest qubit-seconds"
     words = (
         "A shot that fails is run again, so a looser error budget can pay. Of those tried, "
-        f"{budget:g} takes the fewest qubit-seconds: {duration(best.run_seconds)} on "
+        f"{budget:g} takes the {least}: {duration(best.run_seconds)} on "
         f"{number(best.machine.physical_qubits)} qubits"
     )
     if budget == asked or not run.physical.design:

@@ -18,6 +18,7 @@ from estimators import (
     sweep,
 )
 from estimators.physical.architectures import compare_architectures
+from estimators.physical.design import least_seconds
 from quads_circuits import InputError, Problem, compile_circuits
 from simulate import optimize
 
@@ -55,6 +56,40 @@ def test_another_circuit_on_a_cat_machine_takes_what_the_estimator_would_say():
     assert design.distance == theirs.code_distance
     seconds, _ = design.price(Workload(qubits=224, toffoli=900, two_qubit_gates=2000))
     assert seconds == pytest.approx(theirs.runtime_seconds, rel=1e-3)
+
+
+def test_fewer_cats_wait_for_their_factories():
+    work = Workload(qubits=150, toffoli=10**6)
+    theirs = estimate_logical_counts(LogicalCounts(150, 0, 10**6), True, 0.01).frontier
+    for cap in (7_369, 9_000, 12_000):
+        ours = on("cat", work, physical_qubits=cap)
+        fastest = min(each.runtime_seconds for each in theirs if each.physical_qubits <= cap)
+        assert ours.physical_qubits <= cap and ours.seconds == pytest.approx(fastest)
+        assert ours.limited_by == "factories" and ours.failure_probability <= 0.01
+    least = min(each.physical_qubits for each in theirs)
+    assert on("cat", work, physical_qubits=least - 1).least_physical_qubits == least
+    first, *_, last = machine_frontier(work, Hardware.create("cat"))
+    assert (first.physical_qubits, last.limited_by) == (least, "gates in series")
+
+
+def test_only_a_circuit_with_toffolis_waits_for_a_cat_factory():
+    assert on("cat", Workload(qubits=5, toffoli=1)).limited_by == "factories"
+    cnots = on("cat", Workload(qubits=2, two_qubit_gates=3))
+    assert cnots.seconds == pytest.approx(3 * 2.2 * cnots.code_distance * 500e-9)
+
+
+@pytest.mark.parametrize("qubits", [10**18, 10**30])
+def test_more_cats_than_the_estimator_can_count(qubits):
+    assert "64-bit" in on("cat", Workload(qubits=qubits)).reason
+
+
+@pytest.mark.parametrize("preset", ["qldpc", "cat"])
+@pytest.mark.parametrize("change", [{"error_budget": 1e-12}, {"physical_qubits": 100}])
+def test_a_machine_that_cannot_be_built_is_not_faster_for_it(preset, change):
+    shot, hardware = ITERATE * 1000, Hardware.create(preset, **change)
+    assert physical_cost(shot, hardware).design is None
+    usual = on(preset, shot).seconds
+    assert 0.999 * usual <= least_seconds(shot, shot, hardware) < 2 * usual
 
 
 def test_pinnacle_holds_514_qubits_in_58_000():
@@ -169,6 +204,15 @@ def test_each_architecture_gets_its_best_goal():
         assert row.cost.physical_qubits * row.cost.seconds <= least
 
 
+def test_no_budget_suits_qldpc_blocks_much_better_than_the_one_compared():
+    problem = Problem.create("rastrigin", dim=2, bits=4)
+    _, row, _ = compare_architectures(compile_circuits(problem), None)
+    for budget in (48, 64, 80):
+        cost = on("qldpc", compile_circuits(problem, max_qubits=budget).search_iterate)
+        ours = row.cost.physical_qubits * row.cost.seconds
+        assert ours <= 1.02 * cost.physical_qubits * cost.seconds
+
+
 def test_the_comparison_keeps_to_a_budget_of_qubits():
     circuits = compile_circuits(Problem.create("wavy", dim=2, bits=5), max_qubits=60)
     assert all(row.cost.workload.qubits <= 60 for row in compare_architectures(circuits, None))
@@ -198,7 +242,8 @@ def test_a_report_names_its_model_and_can_be_made_again(preset):
     options = {"trials": 3, "tuned": False, "hardware": Hardware.create(preset)}
     report = build_report(Problem.create("wavy", dim=1, bits=6), **options)
     record, page = report.to_dict(), report.to_markdown()
-    assert "no ranking" in page
+    assert "no ranking" in page and "active volume" in page
+    assert "Clifford gates" in record["machines"][0]["left_out"]
     assert "FLASQ model, every gate" not in page
     assert [each["hardware"]["preset"] for each in record["machines"]] == [preset]
     assert {"webster2026", "gouzien2023"} <= set(record["references"])
