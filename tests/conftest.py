@@ -37,3 +37,9 @@ def without_basin_hopping(monkeypatch):
 
     for name in ("basinhopping", "basinhopping_own"):
         monkeypatch.delitem(RIVALS, name)
+
+
+@pytest.fixture
+def without_architectures(monkeypatch):
+    """For reports whose test is about something else: the comparison compiles six iterates."""
+    monkeypatch.setattr("estimators.report.findings.compare_architectures", lambda *_: [])

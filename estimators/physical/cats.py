@@ -108,11 +108,15 @@ def _estimates(counts: tuple[int, int, int], budget: float, with_frontier: bool)
         from anb_estimator import LogicalCounts, estimate_logical_counts
     except ImportError:
         raise missing_cat_package() from None
+    logical = LogicalCounts(*counts)
     try:
-        results = estimate_logical_counts(LogicalCounts(*counts), with_frontier, budget)
+        chosen = estimate_logical_counts(logical, False, budget).estimates
+        # The frontier is a thousand times slower to find, and a lone factory leaves no trade.
+        if with_frontier and chosen.factories > 1:
+            return [chosen, *estimate_logical_counts(logical, True, budget).frontier]
     except RuntimeError:
         return []
-    return [results.estimates, *(results.frontier if with_frontier else ())]
+    return [chosen]
 
 
 def _design(hardware: Hardware, work: Counts, found: Any) -> CatDesign:

@@ -67,6 +67,7 @@ def test_a_typographic_minus_is_a_minus(quads_json):
     assert (settings["threshold"], settings["tolerance"]) == (-0.5, 0.01)
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("without_basin_hopping")
 def test_runs_reports_and_studies_outlive_their_files(quads, quads_json):
     Path("study.toml").write_text('functions = ["sack.toml"]\ntrials = 2\nmethods = ["gas"]')

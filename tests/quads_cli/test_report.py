@@ -96,6 +96,7 @@ def test_the_three_formats_and_the_command_that_makes_them_again(
     assert untimed(again) == untimed(data)
 
 
+@pytest.mark.usefixtures("without_architectures")
 def test_the_sweeps(monkeypatch):
     monkeypatch.setattr(trade, "INFIDELITIES", (0.1, 1e-3))
     monkeypatch.setattr(trade, "TOLERANCE_BITS", (4,))
@@ -122,6 +123,7 @@ def test_the_sweeps(monkeypatch):
         assert expected in text
 
 
+@pytest.mark.long
 def test_direct_rotations_are_judged_by_their_t_gates():
     report = build_report(
         Problem.create("wavy", 1, 4), trials=6, rotations="direct", evaluation_time=100, tuned=False
@@ -146,6 +148,7 @@ def test_a_formula_without_an_optimum_on_hardware_without_a_design():
     assert "No design meets" in Page(report.to_html()).text
 
 
+@pytest.mark.usefixtures("without_architectures")
 def test_without_a_success_the_report_says_unbounded(quads, tmp_path):
     words = ("wavy", "--dim", 1, "--bits", 3, "--trials", 2, "--optimum", math.pi / 2)
     result = quads("report", *words, "--preset", "paper", "-o", tmp_path / "r.html", "--json")
@@ -156,12 +159,14 @@ def test_without_a_success_the_report_says_unbounded(quads, tmp_path):
     assert not re.search(r"\b(nan|inf|None)\b", text)
 
 
+@pytest.mark.usefixtures("without_architectures")
 def test_a_larger_grid_is_labelled_monte_carlo():
     report = build_report(Problem.create("wavy", 1, 25), trials=1, rel_tol=0.01, infidelity=0.05)
     text = report.to_markdown()
     assert "Monte Carlo estimates" in text and "a sample: random inputs" in text
 
 
+@pytest.mark.usefixtures("without_architectures")
 def test_a_failed_check_leads_the_report_and_exits_1(quads, monkeypatch):
     real = checks.verify
 
@@ -214,6 +219,7 @@ def test_bad_options_exit_2_and_write_nothing(quads, tmp_path, monkeypatch, opti
     assert message in result.stderr
 
 
+@pytest.mark.usefixtures("without_architectures")
 def test_an_oracle_too_coarse_for_the_optimum_ranks_nothing(quads):
     words = ["report", "x0**4", "--domain=-1:1", "--bits", 6, "--trials", 5, "--preset", "paper"]
     coarse, fine = (" ".join(quads(*words, *more).stdout.split()) for more in ([], ["--tol", 1e-8]))
@@ -222,6 +228,7 @@ def test_an_oracle_too_coarse_for_the_optimum_ranks_nothing(quads):
     assert "stalled" not in fine
 
 
+@pytest.mark.usefixtures("without_architectures")
 def test_an_optimum_that_is_not_the_lowest_point_is_pointed_out(quads):
     words = ["x0**2", "--domain=-1:1", "--bits", 5, "--optimum", 0.5, "--trials", 2, "--jobs", 1]
     assert "is not the lowest: f is 0.25" in " ".join(quads("report", *words).stdout.split())
@@ -252,6 +259,7 @@ def test_a_value_that_lies_between_the_grid_points_is_refused(sign):
 
 @pytest.mark.long
 @pytest.mark.usefixtures("without_basin_hopping")
+@pytest.mark.usefixtures("without_architectures")
 def test_on_a_larger_grid_such_a_value_is_named_as_a_cause():
     variables = {"a": {"range": [0, 1], "bits": 2}, "n": {"integer": [0, 2**15 - 1]}}
     problem = Problem.create({"objective": "1 + abs(a - 0.3) + (n > 9000)", "variables": variables})

@@ -9,7 +9,10 @@ from marks import long
 FIXTURES = Path(__file__).with_name("fixtures")
 EXAMPLES = [*sorted(FIXTURES.glob("*/examples/*.md")), FIXTURES / "0.2.0/api.md"]
 # Today's tutorial runs the same commands, with fewer trials.
-SLOW = FIXTURES / "0.2.0/examples/tutorial.md"
+SLOW = [
+    FIXTURES / f"0.2.0/examples/{name}.md"
+    for name in ("tutorial", "resources", "diagrams", "report")
+]
 MANUAL = {page.name: page for page in (Path(__file__).parents[2] / "docs").rglob("*.md")}
 
 
@@ -32,7 +35,7 @@ def is_still_in_the_manual(page):
 
 @pytest.mark.parametrize(
     "page",
-    [long(p) if p == SLOW else p for p in EXAMPLES if not is_still_in_the_manual(p)],
+    [long(p) if p in SLOW else p for p in EXAMPLES if not is_still_in_the_manual(p)],
     ids=lambda page: str(page.relative_to(FIXTURES)),
 )
 def test_the_released_examples_run(page, quads, tmp_path, monkeypatch):

@@ -36,6 +36,7 @@ def physical(**options):
     return report.to_dict()["run"]["physical"]
 
 
+@pytest.mark.usefixtures("without_architectures")
 def test_a_report_names_a_budget_that_fits_its_machine():
     refused = physical()
     assert f"--max-qubits {refused['max_qubits']}" in refused["reason"]

@@ -141,6 +141,7 @@ def test_only_runs_on_circuits_with_an_optimum_have_a_cost():
         run_cost(optimize("x0**2", "gas", bits=3, domain=(0, 1), trials=1, state="circuit"))
 
 
+@pytest.mark.long
 def test_costing_compiles_nothing_and_workers_record_the_same_circuits(result, monkeypatch):
     shared = play(trials=12, jobs=2)
     monkeypatch.setattr("quads_circuits.planning.oracle.planner.draft_for", None)

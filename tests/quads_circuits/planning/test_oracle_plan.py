@@ -46,7 +46,7 @@ def methods(formula, bits, domain):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-@pytest.mark.parametrize("column", [0, 1, long(2)], ids=["8", "16", "32"])
+@pytest.mark.parametrize("column", [0, long(1), long(2)], ids=["8", "16", "32"])
 def test_the_nine_are_right_and_within_their_toffoli_targets(name, column):
     problem = Problem.create(name, 3, 8 << column)
     plan = plan_oracle(problem)

@@ -108,6 +108,7 @@ def test_a_dask_cluster_gives_the_local_result(study, tmp_path, dask, quads_json
     assert quads_json(*words, "--scheduler", dask.scheduler_address) == quads_json(*words)
 
 
+@pytest.mark.long
 def test_a_cluster_of_another_version_or_without_workers_ends_with_an_error(dask, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(InputError, match="same version"):
         patch.setattr(cluster, "version", lambda _: "0.0.1")
