@@ -259,7 +259,6 @@ def test_a_value_that_lies_between_the_grid_points_is_refused(sign):
 
 @pytest.mark.long
 @pytest.mark.usefixtures("without_basin_hopping")
-@pytest.mark.usefixtures("without_architectures")
 def test_on_a_larger_grid_such_a_value_is_named_as_a_cause():
     variables = {"a": {"range": [0, 1], "bits": 2}, "n": {"integer": [0, 2**15 - 1]}}
     problem = Problem.create({"objective": "1 + abs(a - 0.3) + (n > 9000)", "variables": variables})

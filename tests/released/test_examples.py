@@ -8,7 +8,7 @@ from marks import long
 
 FIXTURES = Path(__file__).with_name("fixtures")
 EXAMPLES = [*sorted(FIXTURES.glob("*/examples/*.md")), FIXTURES / "0.2.0/api.md"]
-# Today's tutorial runs the same commands, with fewer trials.
+# The slowest pages, which only `make fuzz` runs.
 SLOW = [
     FIXTURES / f"0.2.0/examples/{name}.md"
     for name in ("tutorial", "resources", "diagrams", "report")

@@ -54,7 +54,6 @@ def enter(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-@pytest.mark.usefixtures("without_architectures")
 def test_json_keeps_every_key(name, quads, enter):
     enter(Path(name).parent)
     result = quads(*COMMANDS[name].split())
