@@ -29,7 +29,7 @@ from quads_circuits.planning.schedule import SCHEDULES
 from quads_circuits.planning.survey import Survey
 from quads_circuits.problem import Problem
 from quads_circuits.problem.definition import MAX_BITS
-from quads_circuits.problem.gaussian import Gaussian
+from quads_circuits.problem.gaussian import DEFAULT_WIDTH, Gaussian
 from quads_circuits.problem.window import Window
 
 if TYPE_CHECKING:
@@ -296,14 +296,33 @@ def compile_circuits(
     options = CircuitOptions(
         tol, rel_tol, evaluation, minimize, infidelity, rotations, schedule, max_qubits
     )
-    if window is not None or window_bits is not None:
-        cells = _window(problem, gaussian, window, window_bits)
-        gaussian = cells.gaussian(gaussian, problem.widths) if gaussian else None
-        problem = evolve(problem, window=cells)
-    threshold = None if threshold is None else problem.sign * threshold
-    circuits = plan_circuits(problem, options, threshold, gaussian, saturate)
+    lowered = None if threshold is None else problem.sign * threshold
+
+    def planned(state: Gaussian | None) -> Circuits:
+        grid = problem
+        if window is not None or window_bits is not None:
+            cells = _window(problem, state, window, window_bits)
+            state = cells.gaussian(state, problem.widths) if state else None
+            grid = evolve(problem, window=cells)
+        return plan_circuits(grid, options, lowered, state, saturate)
+
+    circuits = planned(gaussian)
+    if _miss(circuits) and sigma is None and cov is None:
+        errors.warn(
+            "The default Gaussian's correlations cannot be prepared on registers so narrow, so "
+            "its coordinates are independent here. --uniform starts from the uniform state."
+        )
+        circuits = planned(Gaussian.create(problem.dim, mean, DEFAULT_WIDTH))
+    if miss := _miss(circuits):
+        raise InputError(f"{miss} Or give --sigma, --uniform or a larger --infidelity.")
+    if circuits.gaussian_plan and circuits.gaussian_plan.is_in_doubt:
+        circuits.gaussian_plan.warn_of_shortfalls()
     errors.warn(*circuits.survey.warnings)
     return circuits
+
+
+def _miss(circuits: Circuits) -> str | None:
+    return circuits.gaussian_plan.miss if circuits.gaussian_plan else None
 
 
 def _window(problem: Problem, gaussian: Gaussian | None, reach: float | None, bits: Any) -> Window:
@@ -327,9 +346,8 @@ def plan_circuits(
     threshold: float | None,
     gaussian: Gaussian | None,
     saturate: bool | Saturation = False,
-    warn: bool = True,
 ) -> Circuits:
-    """If the problem has a window, the Gaussian is in that window's own unit cube."""
+    """It gives no warning. If the problem has a window, the Gaussian is in its own unit cube."""
     threshold = problem.whole.default_threshold if threshold is None else float(threshold)
     if isinstance(saturate, Saturation):
         demand = demand_of(problem, options, *saturate)
@@ -337,13 +355,10 @@ def plan_circuits(
         demand = demand_of(problem, options, threshold if saturate else None)
     if options.max_qubits is None:
         plan = plan_for(demand, options.schedule_name)
-        state = plan_preparation(gaussian, problem.widths, options, warn) if gaussian else None
+        state = plan_preparation(gaussian, problem.widths, options, False) if gaussian else None
         return Circuits(plan, threshold, state)
     frontier = _layouts(demand, options, threshold, gaussian)
-    circuits = Circuits.within(frontier, threshold, options.max_qubits)
-    if warn and circuits.gaussian_plan:
-        circuits.gaussian_plan.warn_of_shortfalls()
-    return circuits
+    return Circuits.within(frontier, threshold, options.max_qubits)
 
 
 @lru_cache(maxsize=4)

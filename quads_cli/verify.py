@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from quads_circuits.errors import warn
 from quads_cli.options import (
     GenerationOptions,
     Json,
@@ -35,12 +38,19 @@ def command(
     json: Json = False,
 ) -> None:
     """Run a part's gates and hold them against f and the plan. Exits 1 if a check fails."""
-    circuits = generation.compile()
+    from quads_circuits.planning.survey import NONE_FOUND
+
+    # The check tries far more inputs than the compiler does, and so has the last word.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", re.escape(NONE_FOUND))
+        circuits = generation.compile()
 
     from simulate.gates.verification import verify
 
     with progress("Verifying") as advance:
         result = verify(circuits, part=part, samples=samples, seed=seed, progress=advance)
+    if not result.marked:
+        warn(*(each for each in circuits.survey.warnings if each.startswith(NONE_FOUND)))
     settings = circuits.settings() | {"seed": seed}
     if json:
         print_json(result.to_dict() | {"caveats": circuits.plan.caveats, "settings": settings})

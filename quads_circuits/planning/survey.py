@@ -15,6 +15,8 @@ from quads_circuits.problem.analysis.extrema import MAX_ENUMERATED, grid_chunks,
 from quads_circuits.problem.reach import why_infeasible
 from quads_circuits.wording import percent
 
+NONE_FOUND = "The oracle marks none of the inputs tried, so the search may find nothing."
+
 _MOST_LISTED, _SAMPLES, _MOST_SAMPLED = 1 << 16, 1 << 13, 1 << 18
 # Doubtful points are a thin rim if they are this share of the grid, or this few.
 _THIN_SHARE, _FEW = 0.02, 4
@@ -133,15 +135,18 @@ class Survey:
 
     @property
     def _landmarks(self) -> Ints:
-        """The lowest point, and any feasible ones that had to be searched for."""
-        lowest = np.c_[self._problem.extremes[0].point(self._problem.dim)]
-        return np.hstack([lowest, self._problem.rare_feasible_points])
+        """The lowest point, and the feasible ones that the default threshold follows."""
+        problem = self._problem
+        points = [np.c_[problem.extremes[0].point(problem.dim)], problem.rare_feasible_points]
+        if problem.constraints and not problem.window:
+            points.append(problem.sampled_points[:, [problem.sampled_values.argmin()]])
+        return np.hstack(points)
 
     def _of_nothing_marked(self) -> str:
         if self._is_searched or not self._plan.bound(self._threshold):
             finding = "The oracle marks none of its inputs, so the search finds nothing."
         else:
-            finding = "The oracle marks none of the inputs tried, so the search may find nothing."
+            finding = NONE_FOUND
         return f"{finding} {self._cause_of_nothing_marked()}"
 
     def _cause_of_nothing_marked(self) -> str:

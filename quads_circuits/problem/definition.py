@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from attrs import field, frozen
 
@@ -15,6 +15,16 @@ BY_SEARCH = "search"
 Keys: TypeAlias = dict[str, Any]
 """Those of a problem file, checked, with all data inline and every size a number."""
 
+Quotes: TypeAlias = tuple[tuple[str, ...], ...]
+"""For each condition, and each element of it, the row or line of the user's that it came from."""
+
+
+class Statement(NamedTuple):
+    """A problem as a reader found it, before its keys are checked."""
+
+    keys: Keys
+    quotes: Quotes = ()
+
 
 @frozen(cache_hash=True)
 class Definition:
@@ -23,10 +33,12 @@ class Definition:
     text: str = field(repr=False)
     is_formula: bool = False
     """A formula on a box knows no name but x, and records hold its text in place of its keys."""
+    quotes: Quotes = field(default=(), repr=False)
+    """They serve messages alone, and are not stored."""
 
     @classmethod
-    def of(cls, keys: Keys, is_formula: bool = False) -> Definition:
-        return cls(json.dumps(keys), is_formula)
+    def of(cls, keys: Keys, is_formula: bool = False, quotes: Quotes = ()) -> Definition:
+        return cls(json.dumps(keys), is_formula, quotes)
 
     @property
     def keys(self) -> Keys:

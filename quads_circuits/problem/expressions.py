@@ -31,6 +31,17 @@ class Constraint(NamedTuple):
     truth: Expr
 
 
+class Condition(NamedTuple):
+    """An entry of `subject_to`, as it was read. It holds where all the term's elements are 1."""
+
+    text: str
+    term: Term
+    quotes: tuple[str, ...]
+
+    def quote(self, place: int) -> str:
+        return self.quotes[place] if len(self.quotes) == self.term.size else self.text
+
+
 class Expressions(NamedTuple):
     objective: Callable[[], Expr]
     """Gives it in the variables' values, which the constraints are in too."""
@@ -38,15 +49,17 @@ class Expressions(NamedTuple):
     encoded: Expr
     """The objective in the positions, with some value at infeasible points where it has none."""
     encoded_constraints: tuple[Constraint, ...]
+    quotes: dict[Expr, str]
+    """For the truth of each of those, the user's own row or line."""
     warnings: tuple[str, ...]
 
 
 def write_out(
-    objective: Term, conditions: Sequence[tuple[str, Term]], space: Space, goal: Goal
+    objective: Term, conditions: Sequence[Condition], space: Space, goal: Goal
 ) -> Expressions:
-    writer = Writer([objective, *(term for _, term in conditions)], space.symbols)
+    writer = Writer([objective, *(each.term for each in conditions)], space.symbols)
     in_values = partial(writer.expression, objective)
-    constraints = _constraints(conditions, writer, space)
+    constraints, quotes = _constraints(conditions, writer, space)
     _check_feasible(goal.optimum or (), space, constraints)
     truths = [truth for _, truth in constraints]
     if writer.has_needs(objective) or not space.has_codes:
@@ -57,29 +70,37 @@ def write_out(
         encoded = Writer([objective], [*map(space.encode, space.symbols)]).expression(objective)
     # A logarithmic variable is known to be positive only now, which can settle a condition.
     required = _unsettled(Constraint(text, space.encode(truth)) for text, truth in constraints)
+    quotes = {space.encode(truth): quote for truth, quote in quotes.items()}
     for text, truth in required:
         if has_blurred_jump(truth, space):
-            raise InputError(f"The condition {text:.200} {_BLURRED}")
+            raise InputError(f"The condition {quotes.get(truth, text):.200} {_BLURRED}")
     is_blurred = has_blurred_jump(encoded, space)
     warnings = (f"A comparison or floor in the objective {_BLURRED}",) if is_blurred else ()
-    return Expressions(in_values, constraints, encoded, required, warnings)
+    return Expressions(in_values, constraints, encoded, required, quotes, warnings)
 
 
 def _constraints(
-    conditions: Sequence[tuple[str, Term]], writer: Writer, space: Space
-) -> tuple[Constraint, ...]:
-    """Each once. One need be defined only where those that are defined everywhere hold."""
+    conditions: Sequence[Condition], writer: Writer, space: Space
+) -> tuple[tuple[Constraint, ...], dict[Expr, str]]:
+    """Each once, and the quotes of those that have one.
+
+    One need be defined only where those that are defined everywhere hold.
+    """
     texts: dict[Expr, str] = {}
+    quotes: dict[Expr, str] = {}
     faults: dict[Expr, list[Need]] = {}
-    for text, term in conditions:
-        for place in range(term.size):
-            truth = writer.expression(term, place)
-            _check_can_hold(text, truth)
-            texts.setdefault(truth, text)
-            faults.setdefault(truth, []).extend(faulty(writer.needs(term, place), space))
+    for condition in conditions:
+        for place in range(condition.term.size):
+            truth = writer.expression(condition.term, place)
+            _check_can_hold(condition.quote(place), truth)
+            texts.setdefault(truth, condition.text)
+            if condition.quotes:
+                quotes.setdefault(truth, condition.quote(place))
+            faults.setdefault(truth, []).extend(faulty(writer.needs(condition.term, place), space))
     sound = [truth for truth in texts if not (truth.is_number or faults[truth])]
     totals = {truth: made_total(truth, faults[truth], sound, space) for truth in texts}
-    return _unsettled(Constraint(texts[truth], total) for truth, total in totals.items())
+    constraints = _unsettled(Constraint(texts[truth], total) for truth, total in totals.items())
+    return constraints, {totals[truth]: quote for truth, quote in quotes.items()}
 
 
 def _unsettled(constraints: Iterable[Constraint]) -> tuple[Constraint, ...]:
@@ -92,7 +113,7 @@ def _unsettled(constraints: Iterable[Constraint]) -> tuple[Constraint, ...]:
 
 def _check_can_hold(text: str, truth: Expr) -> None:
     if truth is sympy.S.Zero:
-        raise InputError(f"subject_to: {text:.200} can never hold, so no point is feasible.")
+        raise InputError(f"The condition {text:.200} can never hold, so no point is feasible.")
 
 
 def _check_feasible(

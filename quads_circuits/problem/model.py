@@ -4,6 +4,7 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, lru_cache
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,8 @@ from attrs import evolve
 
 from quads_circuits.arrays import Floats
 from quads_circuits.errors import InputError, check_count, within
-from quads_circuits.problem.definition import MAX_CONDITIONS, Definition, Keys
-from quads_circuits.problem.expressions import Expressions, write_out
+from quads_circuits.problem.definition import MAX_CONDITIONS, Definition, Keys, Quotes
+from quads_circuits.problem.expressions import Condition, Expressions, write_out
 from quads_circuits.problem.goal import Goal, read_goal
 from quads_circuits.problem.language.formulas import Formulas, views_of
 from quads_circuits.problem.language.graphs import bottom_up
@@ -50,7 +51,7 @@ class Model:
         formulas = Formulas(views | views_of(keys["data"]), len(variables), is_plain)
         formulas.define(keys["let"])
         self._objective = formulas.scalar(keys["objective"], "" if is_plain else "objective")
-        self._conditions = _conditions(keys["subject_to"], formulas)
+        self._conditions = _conditions(keys["subject_to"], definition.quotes, formulas)
         self._is_small = formulas.operations <= _FEW_OPERATIONS
         with within("optimum"):
             self.goal: Goal = read_goal(keys, by_place=is_plain)
@@ -80,7 +81,7 @@ class Model:
         """Whether it is large, and by its form has a value everywhere."""
         if self._is_small:
             return False
-        roots = [self._objective, *(term for _, term in self._conditions)]
+        roots = [self._objective, *(each.term for each in self._conditions)]
         varying = [term for term in bottom_up(roots) if not term.is_constant]
         fixed = {operand for term in varying for operand in term.operands if operand.is_constant}
         are_finite = all(np.isfinite(constants(term)).all() for term in fixed)
@@ -133,11 +134,12 @@ def _declared(entries: Keys) -> _Declared:
     return _Declared(variables, views)
 
 
-def _conditions(texts: list[str], formulas: Formulas) -> list[tuple[str, Term]]:
+def _conditions(texts: list[str], quotes: Quotes, formulas: Formulas) -> list[Condition]:
     conditions = [
-        (text, term)
-        for number, text in enumerate(texts, start=1)
+        Condition(text, term, quoted)
+        for number, (text, quoted) in enumerate(zip_longest(texts, quotes, fillvalue=()), start=1)
         for term in formulas.conditions(text, f"subject_to, condition {number}")
     ]
-    check_count("The number of conditions", sum(t.size for _, t in conditions), 0, MAX_CONDITIONS)
+    count = sum(each.term.size for each in conditions)
+    check_count("The number of conditions", count, 0, MAX_CONDITIONS)
     return conditions

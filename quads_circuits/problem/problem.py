@@ -54,6 +54,11 @@ ProblemLike: TypeAlias = (
 )
 
 
+def _text_of(source: Definition | None) -> str | None:
+    """A problem is the same whatever lines its conditions stood on."""
+    return source.text if source else None
+
+
 @frozen(slots=False)
 class Problem:
     """Named variables on a grid, an objective, conditions and a goal.
@@ -73,7 +78,7 @@ class Problem:
     """The objective, in x0, x1, … for the variables that are not fixed."""
     window: Window | None = None
     """If there is one, the registers number its cells, and not the points of the whole grid."""
-    _source: Definition | None = field(default=None, repr=False)
+    _source: Definition | None = field(default=None, repr=False, eq=_text_of)
     """None if the fields above say all."""
 
     @classmethod
@@ -232,6 +237,10 @@ class Problem:
         if self.window:
             return self.whole.requirements
         return (*self.validity, *self._model.expressions.encoded_constraints)
+
+    def quote(self, requirement: Constraint) -> str:
+        """It as the user wrote it: a file's own row or line, or else its formula."""
+        return self._model.expressions.quotes.get(requirement.truth, requirement.text)
 
     @property
     def is_whole(self) -> bool:

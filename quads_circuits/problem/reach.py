@@ -27,33 +27,42 @@ def describe_ranges(problem: Problem, coordinates: Iterable[int] | None = None) 
 
 
 def why_infeasible(problem: Problem) -> str:
-    """What to look at, where no feasible point has been found."""
+    """What to look at, where no feasible point has been found. Only a whole grid proves a fault."""
     problem = problem.whole
+    is_feasible = np.isfinite(problem.sampled_values).any() or problem.rare_feasible_points.size
+    if is_feasible:
+        return "Feasible points exist, but they are rare."
     if unmet := _unmet_condition(problem):
-        text, coordinates = unmet
-        tried = "" if problem.is_listed else " that was tried"
-        fault = f"No grid point{tried} meets {text:.200}."
+        quote, coordinates = unmet
+        subject = "No grid point meets" if problem.is_listed else "We found no point that meets"
+        fault = f"{subject} {quote:.200}."
     else:
         coordinates = sorted({i for _, t in problem.constraints for i in coordinates_in(t)})
-        fault = "Each condition can be met, but they may contradict one another."
+        fault = "Each condition can be met, but " + (
+            "they contradict one another on the grid."
+            if problem.is_listed
+            else "we found no point that meets them all."
+        )
     if grid := describe_ranges(problem, coordinates):
         return (
             f"{fault} {grid} Make the variable an integer, move the range's ends, use more bits, "
             "or widen an equality to a band."
         )
+    if not problem.is_listed:
+        return f"{fault} There may be one, since we could not try every point."
     return f"{fault} Check the conditions against the variables' values."
 
 
 def _unmet_condition(problem: Problem) -> tuple[str, list[int]] | None:
     """The first condition, as it was typed, that no sampled point meets, and its coordinates."""
     parts: dict[str, list[sympy.Expr]] = defaultdict(list)
-    for text, truth in problem.requirements[len(problem.validity) :]:
-        parts[text].append(truth)
+    for requirement in problem.requirements[len(problem.validity) :]:
+        parts[problem.quote(requirement)].append(requirement.truth)
     positions = problem.positions(*problem.sampled_points)
-    for text, truths in parts.items():
+    for quote, truths in parts.items():
         met = np.ones(len(positions[0]), bool)
         for truth in truths:
             met &= tape_of(truth)(positions) > 0.5
         if not met.any():
-            return text, sorted({i for truth in truths for i in coordinates_in(truth)})
+            return quote, sorted({i for truth in truths for i in coordinates_in(truth)})
     return None

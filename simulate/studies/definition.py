@@ -10,6 +10,7 @@ from quads_circuits.files import read_toml
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
 from quads_circuits.problem.readers.dispatch import is_problem_file
+from quads_circuits.problem.readers.problem_files import self_contained
 from simulate.loop.experiment import MAX_TRIALS, METHODS, Experiment
 from simulate.loop.objective import Objective
 
@@ -79,7 +80,7 @@ def read_study(path: str | Path, stored: Sequence[Mapping[str, Any]] = ()) -> li
             for cell in stored if _is_missing_file(error) else ():
                 is_same = size in (None, cell.get("size")) and cell.get("instance", 0) == instance
                 if is_same and cell.get("file") == file and "problem" in cell:
-                    return Problem.create(cell["problem"])
+                    return Problem.create(self_contained(cell["problem"]))
             raise
 
     with within(str(path)):

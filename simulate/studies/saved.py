@@ -13,6 +13,8 @@ from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.planning.oracle.precision.clipping import Saturation
 from quads_circuits.problem import Problem
 from quads_circuits.problem.gaussian import Gaussian
+from quads_circuits.problem.readers.dispatch import is_problem_file
+from quads_circuits.problem.readers.problem_files import self_contained
 from quads_circuits.problem.window import Window
 from quads_circuits.records import SCHEMA
 from simulate.loop.experiment import QUANTUM_METHODS
@@ -38,6 +40,14 @@ def saved_circuits(path: str | Path, generation: int, trial: int = 0) -> Circuit
     return circuits
 
 
+def _problem(run: dict[str, Any]) -> Problem:
+    if "problem" in run:
+        return Problem.create(self_contained(run["problem"]))
+    if not isinstance(run["function"], str) or is_problem_file(run["function"]):
+        raise InputError("its function is no formula, and a stored result reads no other file.")
+    return Problem.create(run["function"], run["dim"], run["bits"], run["domain"])
+
+
 def _circuits(run: dict[str, Any], number: int, trial: int) -> Circuits:
     if run["schema"] > SCHEMA:
         raise InputError("it was written in a later format. Upgrade to open it.")
@@ -47,8 +57,7 @@ def _circuits(run: dict[str, Any], number: int, trial: int) -> Circuits:
     generations = run["history"][trial]["generations"]
     check_count("The generation", number, 0, len(generations) - 1)
     record = generations[number]
-    grid = run["function"], run["dim"], run["bits"], run["domain"]
-    problem = Problem.create(run["problem"]) if "problem" in run else Problem.create(*grid)
+    problem = _problem(run)
     options = CircuitOptions.create(run["circuit"] or {})
     threshold = math.inf if record["threshold"] is None else problem.sign * record["threshold"]
     mean, covariance = record["mean"], record["covariance"]

@@ -20,6 +20,7 @@ from quads_circuits.planning.gaussian.target import Target
 from quads_circuits.problem.gaussian import Gaussian
 
 LOW_IN_BOX = 0.1
+_MOST_EXCESS = 0.01
 
 
 class GridRows(NamedTuple):
@@ -52,6 +53,8 @@ class GaussianPlan:
     """A shear that is formed in parallel, in place of the factors' own."""
     lanes: int = 1
     """How many factors may be made side by side, each with a phase gradient of its own."""
+    is_in_doubt: bool = field(default=False, eq=False, repr=False)
+    """Whether the planner's own sample leaves open that the state falls short."""
 
     @property
     def chain(self) -> Chain:
@@ -113,9 +116,20 @@ class GaussianPlan:
     @cached_property
     def fidelity(self) -> Fidelity:
         """Worked out on first use, when it also warns if the state falls short."""
-        found = assess(Target(self.gaussian, self.widths), self.chain)
-        warn(*self._shortfalls(found))
-        return found
+        warn(*self._shortfalls(self._assessed))
+        return self._assessed
+
+    @cached_property
+    def _assessed(self) -> Fidelity:
+        return assess(Target(self.gaussian, self.widths), self.chain)
+
+    @property
+    def miss(self) -> str | None:
+        """How it fails, if it is so far from the target that its cost is another state's."""
+        allowed = min(2 * self.infidelity_asked, self.infidelity_asked + _MOST_EXCESS)
+        if self.is_in_doubt and self._assessed.infidelity > allowed:
+            return next(self._shortfalls(self._assessed))
+        return None
 
     def warn_of_shortfalls(self) -> None:
         """Now, rather than when the infidelity is first asked for."""

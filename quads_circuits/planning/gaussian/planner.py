@@ -123,9 +123,12 @@ def plan_preparation(
         met = [trial for trial in (best, *parallel) if trial.excess <= 1]
         best = min(met, key=lambda trial: _search_cost(trial, schedule), default=best)
     unsure = not probe.exact and target.widths.min() < 1
-    if warn and (best.excess > 1 or best.in_box < LOW_IN_BOX or unsure):
-        best.plan.warn_of_shortfalls()
-    return best.plan
+    plan = evolve(
+        best.plan, is_in_doubt=bool(best.excess > 1 or best.in_box < LOW_IN_BOX or unsure)
+    )
+    if warn and plan.is_in_doubt:
+        plan.warn_of_shortfalls()
+    return plan
 
 
 def _serial_trials(

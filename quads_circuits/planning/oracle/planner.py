@@ -109,13 +109,12 @@ def _draft(demand: Demand, style: Style) -> OraclePlan:
 def _construction(demand: Demand, style: Style) -> Construction:
     """That of the first graph and budgets on which the tolerance can be proved."""
     problem, refusals = demand.problem, []
-    conditions = [text for text, _ in problem.requirements]
     demand.check()
     for graph in graphs_of(problem, demand.expression, demand.negligible):
         for effort in demand.efforts:
             try:
                 budgets = budgets_for(demand, graph, effort)
-                return construct(budgets, conditions, demand.evaluation, style)
+                return construct(budgets, problem, demand.evaluation, style)
             except InputError as refusal:
                 refusals.append(str(refusal))
     raise InputError(problem.rename(refusals[0]))

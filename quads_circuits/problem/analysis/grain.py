@@ -16,7 +16,7 @@ from quads_circuits.arrays import Floats, Ints
 from quads_circuits.problem.analysis.extrema import box_bounds
 from quads_circuits.problem.analysis.lattice import Lattices, common_step
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.language.jumps import SNAP, Jump
+from quads_circuits.problem.language.jumps import MOST_WHOLE, SNAP, Jump
 from quads_circuits.problem.language.symbolic import coordinates_in
 from quads_circuits.problem.language.tape import tape_of
 
@@ -73,6 +73,8 @@ def is_blurred(jump: Jump, axes: Sequence[Axis]) -> bool:
     if len(terms) == 1:
         return False
     largest = sum(max(map(abs, _bounds(term, axes))) for term in terms)
+    if largest >= MOST_WHOLE and _loses_units(jump, axes):
+        return True
     weakest = min(_step_of(term, axes) for term in _varying_terms(jump))
     if SNAP * largest <= GRAIN_SHARE * weakest:
         return False
@@ -85,6 +87,17 @@ def is_blurred(jump: Jump, axes: Sequence[Axis]) -> bool:
         return False
     bits = max(axes[i].bits for i in coordinates_in(jump))
     return bool(blur > GRAIN_SHARE * coarsest_grain(jump, axes, bits))
+
+
+def _loses_units(jump: Jump, axes: Sequence[Axis]) -> bool:
+    """Whether whole numbers can cancel at a size where float64 does not tell a miss from a tie."""
+    lattice = Lattices(axes)(*jump.args)
+    is_discrete = all(axes[i].step == 1 for i in coordinates_in(jump))
+    if not (lattice and lattice.is_whole and is_discrete):
+        return False
+    lows, highs = np.transpose([_bounds(term, axes) for term in sympy.Add.make_args(*jump.args)])
+    at_tie = 2 * min(np.maximum(highs, 0).sum(), -np.minimum(lows, 0).sum())
+    return bool(at_tie >= MOST_WHOLE and SNAP * at_tie >= common_step(*lattice) / 2)
 
 
 def _varying_terms(jump: Jump) -> list[Expr]:

@@ -9,13 +9,15 @@ from sympy import Expr
 
 from quads_circuits.arrays import Floats, Ints
 from quads_circuits.problem.analysis.extrema import random_points
+from quads_circuits.problem.analysis.linear_programs import LinearProgram, solve, solver_for
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.language.jumps import NonPositive
+from quads_circuits.problem.language.jumps import Negative, NonPositive
 from quads_circuits.problem.language.symbolic import coordinates_in
 from quads_circuits.problem.language.tape import tape_of
 
 _POINTS = 1024
-_PROGRAMS, _MOST_NODES, _MOST_ROWS = 3, 200, 5000
+_PROGRAMS, _MOST_ROWS = 3, 5000
+_BRIEFLY = {"mip_max_nodes": 200, "mip_rel_gap": 0.5, "time_limit": 10.0}
 
 
 class _Linear(NamedTuple):
@@ -28,9 +30,21 @@ class _Linear(NamedTuple):
 def candidates(truths: Sequence[Expr], axes: Sequence[Axis]) -> Ints:
     """Points that are likely to meet the conditions, one a column. The same every time."""
     sides = [truth.args[0] for truth in truths if isinstance(truth, NonPositive)]
-    if len(sides) > _MOST_ROWS:
-        return np.zeros((len(axes), 1), np.int64)
-    return np.hstack([_solved(sides, axes), *_by_integer_programs(sides, axes)])
+    corners = np.outer([axis.last for axis in axes], [0, 1])
+    if len(truths) > _MOST_ROWS:
+        return corners
+    rows = [row for row in map(_as_row, truths) if row and row.rest.is_number]
+    return np.hstack([_solved(sides, axes), *_by_integer_programs(rows, axes), corners])
+
+
+def _as_row(truth: Expr) -> _Linear | None:
+    """What is at most 0 where it holds. A product of bits is below 1 if they are not all 1."""
+    if isinstance(truth, NonPositive):
+        return _linear(truth.args[0])
+    if not isinstance(truth, Negative):
+        return None
+    factors = sympy.Mul.make_args(truth.args[0] + 1)
+    return _linear(sympy.Add(*factors) + 1 - len(factors))
 
 
 def _linear(side: Expr) -> _Linear:
@@ -56,11 +70,8 @@ def _solved(sides: list[Expr], axes: Sequence[Axis]) -> Ints:
     return points
 
 
-def _by_integer_programs(sides: list[Expr], axes: Sequence[Axis]) -> list[Ints]:
+def _by_integer_programs(rows: list[_Linear], axes: Sequence[Axis]) -> list[Ints]:
     """The linear conditions alone, in the registers' contents, under random objectives."""
-    from scipy import optimize
-
-    rows = [row for row in map(_linear, sides) if row.rest.is_number]
     if not rows:
         return []
     matrix: Floats = np.zeros((len(rows), len(axes)))
@@ -69,15 +80,10 @@ def _by_integer_programs(sides: list[Expr], axes: Sequence[Axis]) -> list[Ints]:
     offsets, steps = np.array([(axis.offset, axis.step) for axis in axes], dtype=float).T
     limits = -(matrix @ offsets + [float(row.rest) for row in rows])
     lasts, found = np.array([axis.last for axis in axes]), []
+    program = LinearProgram(matrix * steps, (-np.inf, limits), (0, lasts), is_integer=True)
     for costs in np.random.default_rng(0).random((_PROGRAMS, len(axes))):
-        result = optimize.milp(
-            costs / lasts,
-            integrality=1,
-            bounds=(0, lasts),
-            constraints=(matrix * steps, -np.inf, limits),
-            options={"node_limit": _MOST_NODES, "mip_rel_gap": 0.5, "time_limit": 10},
-        )
-        if result.x is None:
+        x = solve(solver_for(program, costs / lasts, **_BRIEFLY)).x
+        if x is None:
             break
-        found.append(np.clip(np.rint(result.x), 0, lasts).astype(np.int64)[:, None])
+        found.append(np.clip(np.rint(x), 0, lasts).astype(np.int64)[:, None])
     return found

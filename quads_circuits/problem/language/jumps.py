@@ -1,6 +1,7 @@
 """The functions that jump, as SymPy nodes with rules for floats and for intervals.
 
 An argument within float64's rounding of a jump counts as exactly on it, so 0.1 + 0.2 <= 0.3 holds.
+Whole numbers that float64 holds are not rounded, and are compared as they are.
 """
 
 from functools import reduce
@@ -15,6 +16,8 @@ from quads_circuits.problem.language.intervals import Enclosure, Operand
 
 SNAP = 2.0**-43
 """That rounding, as a share of the sizes of the argument's terms."""
+MOST_WHOLE = 2.0**53
+"""Below this, float64 holds every whole number."""
 
 
 class Jump(sympy.Function):
@@ -42,6 +45,9 @@ class Jump(sympy.Function):
     @classmethod
     def on_floats(cls, *terms: Any) -> Any:
         total, slack = sum(terms), SNAP * sum(map(abs, terms))
+        if np.any(slack >= 0.5):
+            are_whole = reduce(np.logical_and, (np.floor(term) == term for term in terms))
+            slack = np.where(are_whole & (slack < SNAP * MOST_WHOLE), 0.0, slack)
         return cls.rule(total - slack, total + slack) * 1.0
 
     @classmethod
@@ -52,6 +58,7 @@ class Jump(sympy.Function):
         most = SNAP * sum(np.abs(part.high) for part in parts)
         belows, aboves = ((total.low + side * least, total.high + side * most) for side in (-1, 1))
         values = [cls.rule(below, above) * 1.0 for below in belows for above in aboves]
+        values += [np.where(most >= 0.5, cls.rule(end, end), values[0]) for end in total[:2]]
         return stepped(reduce(np.minimum, values), reduce(np.maximum, values), len(total.slopes))
 
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from quads_circuits.errors import InputError, check_count
 from quads_circuits.files import bare_name, format_of, read_input
-from quads_circuits.problem.definition import MAX_DIM, MAX_ENTRIES, Keys
+from quads_circuits.problem.definition import MAX_DIM, MAX_ENTRIES, Keys, Statement
 from quads_circuits.problem.readers.tables.matrices import TYPOGRAPHY
+from quads_circuits.wording import shortened
 
 # 1 where a clause is not satisfied. Literal 3 is x[2], and −3 is its negation.
 _UNSATISFIED = "prod(1 - x[l - 1] if l > 0 else x[-l - 1] for l in clause)"
@@ -27,9 +28,14 @@ class _Header(NamedTuple):
 class _Clause(NamedTuple):
     weight: float
     literals: list[int]
+    line: int
+    """That on which it ends."""
+
+    def quote(self) -> str:
+        return f"{shortened(' '.join(map(str, self.literals)), 120)} 0 (line {self.line})"
 
 
-def read_clauses(path: Path) -> Keys:
+def read_clauses(path: Path) -> Statement:
     """Every clause of a CNF is soft, with a weight of 1."""
     lines = list(_lines(read_input(path).translate(TYPOGRAPHY)))
     if not lines:
@@ -46,17 +52,17 @@ def read_clauses(path: Path) -> Keys:
         )
     used = max((abs(literal) for each in clauses for literal in each.literals), default=0)
     check_count(f"{path}: the number of variables", count := header.variables or used, 1, MAX_DIM)
-    return {"name": bare_name(path), "variables": {"x": {"binary": True, "size": count}}} | _keys(
-        clauses
-    )
+    keys, quotes = _statement(clauses)
+    head = {"name": bare_name(path), "variables": {"x": {"binary": True, "size": count}}}
+    return Statement(head | keys, quotes)
 
 
-def _keys(clauses: list[_Clause]) -> Keys:
+def _statement(clauses: list[_Clause]) -> Statement:
     """Clauses of one length make one matrix."""
     groups: dict[tuple[bool, int], list[_Clause]] = defaultdict(list)
     for clause in clauses:
         groups[clause.weight == _HARD, len(clause.literals)].append(clause)
-    terms, conditions = [], []
+    terms, conditions, quotes = [], [], []
     data: Keys = {}
     for (is_hard, length), group in sorted(groups.items()):
         name, weights = f"{'hard' if is_hard else 'soft'}{length}", [each.weight for each in group]
@@ -66,12 +72,14 @@ def _keys(clauses: list[_Clause]) -> Keys:
         data[name] = [each.literals for each in group]
         if is_hard:
             conditions.append(f"all({_UNSATISFIED} < 1 for clause in {name})")
+            quotes.append(tuple(map(_Clause.quote, group)))
         elif set(weights) == {1}:
             terms.append(f"sum({_UNSATISFIED} for clause in {name})")
         else:
             data[f"weights{length}"] = weights
             terms.append(f"sum(w*{_UNSATISFIED} for w, clause in zip(weights{length}, {name}))")
-    return {"objective": " + ".join(terms) or "0", "subject_to": conditions, "data": data}
+    keys = {"objective": " + ".join(terms) or "0", "subject_to": conditions, "data": data}
+    return Statement(keys, tuple(quotes))
 
 
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -111,12 +119,12 @@ def _clauses(lines: list[tuple[int, list[str]]], header: _Header, path: Path) ->
                 elif weight == _HARD and not literals:
                     raise InputError("has an empty hard clause, so no point is feasible.")
                 else:
-                    yield _Clause(1 if weight is None else weight, literals)
+                    yield _Clause(1 if weight is None else weight, literals, number)
                     weight, literals = None, []
             except InputError as error:
                 raise InputError(f"{path}, line {number}, {error}") from None
     if literals and header.clauses is not None:
-        yield _Clause(1 if weight is None else weight, literals)
+        yield _Clause(1 if weight is None else weight, literals, lines[-1][0])
     elif literals or weight is not None:
         raise InputError(f"{path} ends within a clause. End each with 0.")
 

@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,25 +12,30 @@ import sympy
 from quads_circuits.errors import InputError, within
 from quads_circuits.examples import example_problems
 from quads_circuits.files import format_of
-from quads_circuits.problem.definition import Definition
-from quads_circuits.problem.families import family_named
+from quads_circuits.problem.definition import Definition, Statement
+from quads_circuits.problem.families import family_named, known_name
+from quads_circuits.problem.language.syntax import parse
 from quads_circuits.problem.readers.boxes import Box
 from quads_circuits.problem.readers.clauses import read_clauses
 from quads_circuits.problem.readers.formula import read_formula
 from quads_circuits.problem.readers.functions import read_constrained_formula, read_function
 from quads_circuits.problem.readers.keys import Request, checked
-from quads_circuits.problem.readers.lp import read_program
 from quads_circuits.problem.readers.objects import read_object
 from quads_circuits.problem.readers.problem_files import read_problem_file, read_stored_problem
+from quads_circuits.problem.readers.programs.lp import read_lp
+from quads_circuits.problem.readers.programs.mps import read_mps
 from quads_circuits.problem.readers.symbols import from_sympy
 
-_FILE_READERS: dict[str, Callable[[Path], Mapping[str, Any]]] = {
-    ".toml": read_problem_file,
-    ".json": read_stored_problem,
-    **dict.fromkeys((".lp", ".mps"), read_program),
-    **dict.fromkeys((".cnf", ".wcnf"), read_clauses),
+# Each takes the path, and the bits of a range.
+_FILE_READERS: dict[str, Callable[[Path, int], Statement]] = {
+    ".toml": lambda path, _: read_problem_file(path),
+    ".json": lambda path, _: read_stored_problem(path),
+    ".lp": read_lp,
+    ".mps": read_mps,
+    **dict.fromkeys((".cnf", ".wcnf"), lambda path, _: read_clauses(path)),
 }
 _DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".npy", ".col", ".clq", ".gph", ".dimacs")
+_FILE_NAME = re.compile(r"[^*^+]+\.[a-z][a-z\d]*", re.IGNORECASE)
 PYTHON_OBJECT = re.compile(r"(?P<file>.+\.py)(?::(?P<name>[\w.]*))?", re.IGNORECASE)
 
 
@@ -56,26 +61,48 @@ def read(function: Any, box: Box, request: Request) -> Definition:
     if isinstance(function, str | os.PathLike):
         _check_is_no_file(str(function).strip())
     if isinstance(function, str) and not is_problem_file(function):
-        if family := family_named(function):
-            return _defined(
-                tomllib.loads(example_problems()[family]) | {"name": family}, box, request
-            )
-        if box.is_plain:
-            return read_formula(function, box.domain, request)
-        return read_constrained_formula(function, box, request)
+        return _read_text(function, box, request)
     if isinstance(function, sympy.Expr) and not function.is_Matrix:
-        return _defined(from_sympy(function, box.domain), box._replace(domain=None), request)
+        statement = Statement(from_sympy(function, box.domain))
+        return _defined(statement, box._replace(domain=None), request)
     if not isinstance(function, str | os.PathLike):
-        return _defined(read_object(function), box, request)
+        return _defined(read_object(function, request.bits), box, request)
     path = Path(function).expanduser()
-    given = _FILE_READERS.get(format_of(path), read_problem_file)(path)
+    statement = _FILE_READERS.get(format_of(path), _FILE_READERS[".toml"])(path, request.bits)
     with within(str(path)):
-        return _defined(given, box, request._replace(folder=path.parent))
+        return _defined(statement, box, request._replace(folder=path.parent))
 
 
-def _defined(given: Mapping[str, Any], box: Box, request: Request) -> Definition:
+def _read_text(text: str, box: Box, request: Request) -> Definition:
+    """A family's name, a test function's, or a formula."""
+    if family := family_named(text):
+        keys = tomllib.loads(example_problems()[family]) | {"name": family}
+        return _defined(Statement(keys), box, request)
+    try:
+        if box.is_plain:
+            return read_formula(text, box.domain, request)
+        return read_constrained_formula(text, box, request)
+    except InputError:
+        if not _is_meant_as_file(text.strip()):
+            raise
+    raise InputError(
+        f"Cannot tell a format from the name {text:.200}. A problem's file must end in "
+        f"{', '.join(_FILE_READERS)}, and may be compressed."
+    )
+
+
+def _is_meant_as_file(text: str) -> bool:
+    """Whether it is the name of one, and no test function, or is shaped like such a name."""
+    try:
+        known_name(text) or parse(text)
+    except InputError:
+        return os.path.isfile(text) or bool(_FILE_NAME.fullmatch(text))  # noqa: PTH113
+    return False
+
+
+def _defined(statement: Statement, box: Box, request: Request) -> Definition:
     box.check_is_unused()
-    return Definition.of(checked(given, request))
+    return Definition.of(checked(statement.keys, request), quotes=statement.quotes)
 
 
 def _check_is_no_file(text: str) -> None:

@@ -1,5 +1,6 @@
 """The entries of a problem file's [data]: numbers, files, graphs and random draws."""
 
+import os
 import zlib
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from quads_circuits.errors import InputError, as_table, as_text, check_count, within
+from quads_circuits.errors import InputError, as_table, as_text, check_count, warn, within
 from quads_circuits.problem.definition import MAX_ENTRIES, Keys
 from quads_circuits.problem.readers.constants import Constants, as_numbers
 from quads_circuits.problem.readers.draws import draw
@@ -21,7 +22,7 @@ from quads_circuits.problem.readers.tables.edges import (
 )
 
 
-def read_entries(given: Keys, folder: Path, instance: int) -> Keys:
+def read_entries(given: Keys, folder: Path | None, instance: int) -> Keys:
     """Draws come last, since their sizes may be formulas in the others."""
     data: Keys = {}
     total = 0
@@ -51,9 +52,23 @@ def _count(numbers: Any) -> int:
     return len(numbers) * _count(numbers[0]) if isinstance(numbers, list) else 1
 
 
-def _from_file(given: Mapping[str, Any], folder: Path) -> Any:
+def _located(name: str, folder: Path | None) -> Path:
+    """Results hold the numbers that were read, so a stranger's file must not take any unseen."""
+    path = (folder or Path()) / os.path.expanduser(name)  # noqa: PTH111
+    if "\0" in name:
+        raise InputError(f"{name!r:.60} cannot be the name of a file.")
+    real = Path(os.path.realpath(path))
+    if folder and not real.is_relative_to(os.path.realpath(folder)):
+        warn(
+            f"The problem file reads {real}, which is outside its folder. Its numbers go into "
+            "whatever results you save."
+        )
+    return path
+
+
+def _from_file(given: Mapping[str, Any], folder: Path | None) -> Any:
     entry = as_table("a file", given, ("file", "column", "decimal", "first", "count"))
-    path = folder / Path(as_text("file", entry.get("file"))).expanduser()
+    path = _located(as_text("file", entry.get("file")), folder)
     if entry.get("count", "nodes") != "nodes":
         raise InputError('Write count = "nodes", or leave it out.')
     if edges := read_edge_list(path):

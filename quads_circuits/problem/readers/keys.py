@@ -30,8 +30,8 @@ class Request(NamedTuple):
     bits: int = 8
     dim: int | None = None
     instance: int = 0
-    folder: Path = Path()
-    """That which the paths of data files start from."""
+    folder: Path | None = None
+    """That of the problem file, which the paths of data files start from."""
 
 
 def checked(given: Mapping[str, Any], request: Request) -> Keys:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from quads_circuits.errors import InputError, check_count
-from quads_circuits.problem.definition import MAX_DIM, MAX_ENTRIES, Keys
-from quads_circuits.problem.readers.bounds import Unknown, registers
+from quads_circuits.problem.definition import MAX_DIM, MAX_ENTRIES, Keys, Statement
 from quads_circuits.problem.readers.constants import is_sound
-from quads_circuits.problem.readers.programs import Polynomial, Program, Row, keys_of
+from quads_circuits.problem.readers.programs.bounds import registers
+from quads_circuits.problem.readers.programs.formulas import Program, statement_of
+from quads_circuits.problem.readers.programs.records import Polynomial, Row, Unknown
 from quads_circuits.problem.readers.tables.edges import (
     edges_of_graph,
     in_label_order,
@@ -23,23 +24,37 @@ from quads_circuits.problem.readers.tables.edges import (
 _BIT, _SPIN = {"binary": True}, {"values": [-1, 1]}
 
 
-def read_object(given: Any) -> Mapping[str, Any]:
-    """The keys of a problem file, which may be what was given."""
+def read_object(given: Any, bits: int) -> Statement:
+    if hasattr(given, "vartype") and (hasattr(given, "objective") or hasattr(given, "quadratic")):
+        return statement_of(_of_dimod(given, bits))
+    return Statement(_keys(given))
+
+
+def _keys(given: Any) -> Keys:
+    """Those of a problem file, which may be what was given."""
     if is_graph(given):
         return _maximum_cut(given)
-    if hasattr(given, "vartype") and (hasattr(given, "objective") or hasattr(given, "quadratic")):
-        return keys_of(_of_dimod(given))
     if isinstance(given, Mapping) and not hasattr(given, "toarray"):
         is_polynomial = given and all(isinstance(key, tuple | frozenset) for key in given)
-        return _of_terms(given) if is_polynomial else given
+        return _of_terms(given) if is_polynomial else dict(given)
     match given:
         case [Mapping() as terms, Real() as offset]:
             return _of_terms(terms, offset)
-        case [Mapping() | list() as fields, Mapping() as couplings, *offset] if len(offset) < 2:
-            pairs = fields.items() if isinstance(fields, Mapping) else enumerate(fields)
-            terms = {(label,): field for label, field in pairs}
+        case [fields, Mapping() as couplings, *offset] if len(offset) < 2:
+            terms = {(label,): field for label, field in _labelled(fields)}
             return _of_terms({**terms, **couplings}, offset[0] if offset else 0, are_spins=True)
     return _of_matrix(given)
+
+
+def _labelled(fields: Any) -> Iterable[tuple[Hashable, Any]]:
+    """An Ising model's h, by label or by place."""
+    if hasattr(fields, "items"):
+        return fields.items()
+    if isinstance(fields, list | tuple) or np.ndim(fields) == 1:
+        return enumerate(fields)
+    raise InputError(
+        f"An Ising model's h must be a list, an array or a dictionary: {fields!r:.60}."
+    )
 
 
 def _of_matrix(matrix: Any) -> Keys:
@@ -88,25 +103,26 @@ def _of_terms(terms: Mapping[Any, Any], offset: Any = 0, are_spins: bool = False
     reduced = ((p if are_spins else set(p), c) for p, c in [*terms.items(), ((), offset)])
     objective = _polynomial(reduced, _numbered(labels))
     name, letter, entry = ("Ising model", "s", _SPIN) if are_spins else ("QUBO", "b", _BIT)
-    return keys_of(Program(name, _labels(labels, letter), [entry] * len(labels), objective, []))
+    program = Program(name, _labels(labels, letter), [entry] * len(labels), objective, [])
+    return statement_of(program).keys
 
 
-def _of_dimod(model: Any) -> Program:
+def _of_dimod(model: Any, bits: int) -> Program:
     labels = _ordered(model.variables)
     numbers = _numbered(labels)
     kinds = [(model.vartype(v) if callable(model.vartype) else model.vartype).name for v in labels]
     if getattr(model, "num_soft_constraints", int)():
         raise InputError("Soft constraints cannot be read. Add their penalties to the objective.")
-    rows = [_row(each, numbers) for each in getattr(model, "constraints", {}).values()]
+    rows = [_row(*each, numbers) for each in getattr(model, "constraints", {}).items()]
     names = _labels(labels, {"SPIN": "s", "BINARY": "b"}.get(kinds[0], "x"))
     unknowns = [
         Unknown(name, *_ends(model, label, kind), is_integer=kind != "REAL")
         for name, label, kind in zip(names, labels, kinds, strict=True)
     ]
-    entries, rows = registers(unknowns, rows)
+    entries, extra = registers(unknowns, rows, bits)
     entries = [_SPIN if kind == "SPIN" else each for kind, each in zip(kinds, entries, strict=True)]
     objective = _of_quadratic(getattr(model, "objective", model), numbers)
-    return Program(type(model).__name__, names, entries, objective, rows)
+    return Program(type(model).__name__, names, entries, objective, rows + extra)
 
 
 def _ends(model: Any, label: Hashable, kind: str) -> tuple[float, float]:
@@ -115,12 +131,11 @@ def _ends(model: Any, label: Hashable, kind: str) -> tuple[float, float]:
     return (-1.0 if kind == "SPIN" else 0.0), 1.0
 
 
-def _row(constraint: Any, numbers: dict[Hashable, int]) -> Row:
+def _row(label: Hashable, constraint: Any, numbers: dict[Hashable, int]) -> Row:
     polynomial, sense = _of_quadratic(constraint.lhs, numbers), constraint.sense.value
     limit = float(constraint.rhs) - polynomial.pop(())
-    return Row(
-        polynomial, -math.inf if sense == "<=" else limit, math.inf if sense == ">=" else limit
-    )
+    low, high = -math.inf if sense == "<=" else limit, math.inf if sense == ">=" else limit
+    return Row(polynomial, low, high, f"{label!r:.120}")
 
 
 def _of_quadratic(model: Any, numbers: dict[Hashable, int]) -> Polynomial:

@@ -273,7 +273,7 @@ def window_circuits(
     local = window.gaussian(gaussian, problem.widths) if gaussian else None
     cells, max_qubits = evolve(problem, window=window), options.max_qubits
     free = replace(options, max_qubits=None)
-    usual = plan_circuits(cells, free, threshold, local, saturation, False)
+    usual = plan_circuits(cells, free, threshold, local, saturation)
     if max_qubits is None or usual.layout(usual.lifts).qubits <= max_qubits:
         return evolve(usual, max_qubits=max_qubits)
-    return plan_circuits(cells, options, threshold, local, saturation, False)
+    return plan_circuits(cells, options, threshold, local, saturation)

@@ -12,7 +12,7 @@ from grids import all_codes, assert_means, points_of
 from scipy import sparse
 
 from quads_circuits import InputError, Problem, compile_circuits, files
-from quads_circuits.problem.readers import programs
+from quads_circuits.problem.readers.programs import formulas
 from simulate import verify
 
 KNAPSACK = """\\ A comment
@@ -80,7 +80,7 @@ def read(tmp_path):
 @pytest.fixture(params=["typed", "tabled"])
 def either_form(request, monkeypatch):
     if request.param == "tabled":
-        monkeypatch.setattr(programs, "MOST_TYPED", 0)
+        monkeypatch.setattr(formulas, "MOST_TYPED", 0)
 
 
 @pytest.mark.usefixtures("either_form")

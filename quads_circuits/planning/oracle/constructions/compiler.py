@@ -1,6 +1,5 @@
 """From a formula's graph to one routine, carrying formats down and errors up."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from attrs import evolve
@@ -13,6 +12,7 @@ from quads_circuits.planning.oracle.constructions.context import Context, Findin
 from quads_circuits.planning.oracle.constructions.counters import emit_bits
 from quads_circuits.planning.oracle.constructions.functions import piece
 from quads_circuits.planning.oracle.constructions.groups import group_conditions
+from quads_circuits.planning.oracle.constructions.heaps import MOST_STEPS
 from quads_circuits.planning.oracle.constructions.labels import condition_label
 from quads_circuits.planning.oracle.constructions.logic import Logic
 from quads_circuits.planning.oracle.constructions.matrices import Matrix
@@ -31,6 +31,7 @@ from quads_circuits.planning.oracle.graph.nodes import (
 )
 from quads_circuits.planning.oracle.precision.budgets import Budgets
 from quads_circuits.planning.schedule import Style
+from quads_circuits.problem import Problem
 
 
 class Construction(NamedTuple):
@@ -40,13 +41,10 @@ class Construction(NamedTuple):
     findings: Findings
 
 
-def construct(
-    budgets: Budgets, conditions: Sequence[str], evaluation: str, style: Style
-) -> Construction:
-    """`conditions` has the text of each requirement, which labels its test."""
+def construct(budgets: Budgets, problem: Problem, evaluation: str, style: Style) -> Construction:
     builder = _Builder(budgets, evaluation, style)
     program, f = builder.context.program, builder.context.value(budgets.root)
-    fields, axes, _ = zip(f, *builder.violations(conditions), strict=True)
+    fields, axes, _ = zip(f, *builder.violations(problem), strict=True)
     steps = program.instructions
     instructions = tuple(with_shared_lookups(steps) if style.shares_lookups else steps)
     routine = Routine("f", program.input_axes, instructions, fields, axes, tuple(program.groups))
@@ -62,15 +60,15 @@ class _Builder:
         self._logic = Logic(program)
         self._matrix = Matrix.if_cheaper(program, budgets, style)
 
-    def violations(self, conditions: Sequence[str]) -> list[Value]:
+    def violations(self, problem: Problem) -> list[Value]:
         """A condition that cannot fail gets no bit."""
         budgets, program = self.context.budgets, self.context.program
         values, starts = [], []
-        for node, text in zip(budgets.violations, conditions, strict=True):
+        for node, condition in zip(budgets.violations, problem.requirements, strict=True):
             if budgets.bounds[node][1]:
                 starts.append(program.next_register)
-                with within(f"The condition {text:.200}"):
-                    values.append(self._violation(node, condition_label(text)))
+                with within(f"The condition {problem.quote(condition):.200}"):
+                    values.append(self._violation(node, condition_label(condition.text)))
         group_conditions(program, starts)
         return values
 
@@ -114,6 +112,11 @@ class _Builder:
             return InputError(
                 f"No table of up to {MOST_ENTRIES:,} entries gives {what} within the tolerance. "
                 "Use --evaluation auto, or a looser tolerance."
+            )
+        if isinstance(node, Bits) and node in self.context.budgets.exact:
+            return InputError(
+                f"It spans more than {MOST_STEPS:.2g} of its own steps, too many to count exactly. "
+                "Rescale its numbers, and round them."
             )
         return InputError(
             f"Cannot compute {what} to within {allowed:.3g}, as the formula "

@@ -51,7 +51,7 @@ class Resolver:
         self._problem, self._axes, self._share, self._bits = problem, problem.axes, share, bits
         self.lattice = lattices_on(problem.axes)
         pairs = zip(problem.requirements, graph.violations, strict=True)
-        self._conditions = {node: text for (text, _), step in pairs for node in bottom_up(step)}
+        self._conditions = {node: each for each, step in pairs for node in bottom_up(step)}
         nodes = bottom_up(graph.root, *graph.violations)
         self._arguments = Counter(n.expression.args[0] for n in nodes if isinstance(n, Step))
 
@@ -62,6 +62,8 @@ class Resolver:
         lattice = self.lattice(step.argument.expression)
         fits = lattice is not None and high - low <= _MOST_EXACT_STEPS * lattice.step
         magnitude = max(-low, high)
+        if lattice and lattice.is_whole and discrete:
+            return Resolution()
         if lattice and lattice.step and fits:
             if isinstance(step.expression, Floor):
                 fits = not _stands_for_fractions(lattice)
@@ -123,8 +125,9 @@ class Resolver:
         if finest > leeway and finest > (
             needed := coarsest_grain(step.expression, self._axes, bits)
         ):
+            quote = self._problem.quote(self._conditions[step])
             raise InputError(
-                f"The condition {self._conditions[step]:.200} cannot be resolved: it is off by up "
+                f"The condition {quote:.200} cannot be resolved: it is off by up "
                 f"to {magnitude:.3g}, but steps of {needed:.3g} decide it. Make any big M no "
                 "larger than it must be, write the case with `or`, drop what is negligible, or "
                 "narrow the ranges to where no function has flattened out."

@@ -1,30 +1,21 @@
-"""Polynomial programs, which LP files and dimod's models both are, as a problem's keys."""
+"""A polynomial program as the keys of a problem file."""
 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
+from typing import NamedTuple
 
 from quads_circuits.errors import InputError, check_count
-from quads_circuits.problem.definition import MAX_DIM, Keys
+from quads_circuits.problem.definition import MAX_DIM, Keys, Statement
 from quads_circuits.problem.language.tokens import is_name, is_reserved
 from quads_circuits.problem.language.vocabulary import ARGUMENTS
 from quads_circuits.problem.readers.keys import TOP_KEYS
-
-Polynomial: TypeAlias = dict[tuple[int, ...], float]
-"""The coefficient of each product of variables, by their numbers."""
+from quads_circuits.problem.readers.programs.records import Polynomial, Row
 
 # With more terms than this, a program's numbers go into [data], where they are read at once.
 MOST_TYPED = 2000
-
-
-class Row(NamedTuple):
-    """low ≤ polynomial ≤ high, where the polynomial has no constant."""
-
-    polynomial: Polynomial
-    low: float
-    high: float
 
 
 class Program(NamedTuple):
@@ -35,11 +26,19 @@ class Program(NamedTuple):
     objective: Polynomial
     rows: list[Row]
     maximize: bool = False
-    gaps: tuple[tuple[int, float], ...] = ()
-    """The semi-continuous variables, and the least value that each takes besides 0."""
+    gaps: Mapping[int, tuple[float, float]] = MappingProxyType({})
+    """For each semi-continuous variable, the two values between which it has none."""
 
 
-def keys_of(program: Program) -> Keys:
+class _Side(NamedTuple):
+    """One comparison of a row."""
+
+    row: Row
+    sign: str
+    limit: float
+
+
+def statement_of(program: Program) -> Statement:
     check_count("The number of variables", len(program.labels), 1, MAX_DIM)
     names = _identifiers(program.labels)
     variables = {
@@ -48,10 +47,13 @@ def keys_of(program: Program) -> Keys:
     }
     rows = list(_rows_with_variables(program.rows))
     size = len(program.objective) + sum(len(row.polynomial) for row in rows)
-    keys = (_typed if size <= MOST_TYPED else _tabled)(program.objective, rows, names)
-    for number, least in program.gaps:
-        keys["subject_to"].append(f"{names[number]} <= 0 or {names[number]} >= {_shown(least)}")
-    return {"name": program.name, "maximize": program.maximize, "variables": variables, **keys}
+    sides = [side for row in rows for side in _sides(row)]
+    keys, quotes = (_typed if size <= MOST_TYPED else _tabled)(program.objective, sides, names)
+    for number, (below, above) in program.gaps.items():
+        name = names[number]
+        keys["subject_to"].append(f"{name} <= {_shown(below)} or {name} >= {_shown(above)}")
+    head = {"name": program.name, "maximize": program.maximize, "variables": variables}
+    return Statement(head | keys, quotes)
 
 
 def _identifiers(labels: list[str]) -> list[str]:
@@ -68,28 +70,26 @@ def _identifiers(labels: list[str]) -> list[str]:
 
 
 def _rows_with_variables(rows: list[Row]) -> Iterator[Row]:
-    for polynomial, low, high in rows:
-        if terms := {product: c for product, c in polynomial.items() if c}:
-            yield Row(terms, low, high)
-        elif not low <= 0 <= high:
-            raise InputError("A constraint without variables fails, so no point is feasible.")
+    for row in rows:
+        if terms := {product: c for product, c in row.polynomial.items() if c}:
+            yield row._replace(polynomial=terms)
+        elif not row.low <= 0 <= row.high:
+            raise InputError(
+                f"The row {row.quote} has no variables and fails, so no point is feasible."
+            )
 
 
-def _sides(row: Row) -> Iterator[tuple[str, float]]:
-    if row.low == row.high:
-        yield "==", row.low
-    else:
-        sides = (">=", row.low), ("<=", row.high)
-        yield from (side for side in sides if math.isfinite(side[1]))
+def _sides(row: Row) -> list[_Side]:
+    limits = {"==": row.low} if row.low == row.high else {">=": row.low, "<=": row.high}
+    return [_Side(row, sign, limit) for sign, limit in limits.items() if math.isfinite(limit)]
 
 
-def _typed(objective: Polynomial, rows: list[Row], names: list[str]) -> Keys:
+def _typed(objective: Polynomial, sides: list[_Side], names: list[str]) -> Statement:
     conditions = [
-        f"{_sum(row.polynomial, names)} {sign} {_shown(limit)}"
-        for row in rows
-        for sign, limit in _sides(row)
+        f"{_sum(row.polynomial, names)} {sign} {_shown(limit)}" for row, sign, limit in sides
     ]
-    return {"objective": _sum(objective, names), "subject_to": conditions}
+    keys = {"objective": _sum(objective, names), "subject_to": conditions}
+    return Statement(keys, tuple((side.row.quote,) for side in sides))
 
 
 def _sum(polynomial: Polynomial, names: list[str]) -> str:
@@ -107,31 +107,29 @@ def _shown(number: float) -> str:
     return repr(float(number)).removesuffix(".0")
 
 
-def _tabled(objective: Polynomial, rows: list[Row], names: list[str]) -> Keys:
+def _tabled(objective: Polynomial, sides: list[_Side], names: list[str]) -> Statement:
     """Each row of a table of terms is a coefficient and the numbers of its factors."""
     data: Keys = {}
     terms = [_shown(objective[()])] if objective.get(()) else []
     for degree, table in _by_degree([objective])[0].items():
         data[f"_terms{degree}"] = table
         terms.append(f"sum({_term(degree)} for _t in _terms{degree})")
-    groups: dict[str, list[tuple[Polynomial, float]]] = defaultdict(list)
-    for row in rows:
-        for sign, limit in _sides(row):
-            groups[sign].append((row.polynomial, limit))
-    conditions = [_tabled_rows(sign, group, data) for sign, group in groups.items()]
-    vector = {"_x": f"[{', '.join(names)}]"}
-    return {
+    groups: dict[str, list[_Side]] = defaultdict(list)
+    for side in sides:
+        groups[side.sign].append(side)
+    keys = {
         "objective": " + ".join(terms) or "0",
-        "subject_to": conditions,
+        "subject_to": [_tabled_rows(sign, group, data) for sign, group in groups.items()],
         "data": data,
-        "let": vector,
+        "let": {"_x": f"[{', '.join(names)}]"},
     }
+    return Statement(keys, tuple(tuple(s.row.quote for s in group) for group in groups.values()))
 
 
-def _tabled_rows(sign: str, rows: list[tuple[Polynomial, float]], data: Keys) -> str:
+def _tabled_rows(sign: str, sides: list[_Side], data: Keys) -> str:
     name = {"==": "_equal", "<=": "_most", ">=": "_least"}[sign]
-    data[name] = [limit for _, limit in rows]
-    tables, starts = _by_degree([polynomial for polynomial, _ in rows])
+    data[name] = [side.limit for side in sides]
+    tables, starts = _by_degree([side.row.polynomial for side in sides])
     sums = []
     for degree, table in tables.items():
         terms, first = f"{name}_terms{degree}", f"{name}_first{degree}"

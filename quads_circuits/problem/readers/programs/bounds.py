@@ -2,54 +2,68 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 
+import numpy as np
+
 from quads_circuits.errors import InputError
-from quads_circuits.problem.analysis.lattice import Lattice
+from quads_circuits.problem.analysis.lattice import Lattice, common_step
+from quads_circuits.problem.analysis.linear_programs import LinearProgram, solve, solver_for
 from quads_circuits.problem.definition import MAX_BITS, Keys
 from quads_circuits.problem.language.symbolic import exact
-from quads_circuits.problem.readers.programs import Row
+from quads_circuits.problem.readers.declarations import MAX_VALUES
+from quads_circuits.problem.readers.programs.records import Row, Unknown
+from quads_circuits.problem.readers.programs.rounding import rounding_error
 from quads_circuits.wording import listing
 
 #: Solvers and their files write infinity as 1e20, 1e30 or 2^53.
 _UNBOUNDED = 2.0**52
 _ROUNDS = 20
 _MOST_NAMED = 5
+# What rounded coefficients imply of a whole number may fall short by this share.
+_ROUNDED_SHARE = 1e-10
 _WHOLE = Lattice(Fraction(0), Fraction(1))
 
 
-@dataclass
-class Unknown:
-    """A variable as its model declares it."""
-
-    label: str
-    low: float = 0.0
-    high: float = math.inf
-    is_integer: bool = False
-
-
-def registers(unknowns: Sequence[Unknown], rows: list[Row]) -> tuple[list[Keys], list[Row]]:
-    """Each one's entry of [variables], and the rows with any that the registers call for.
+def registers(
+    unknowns: Sequence[Unknown], rows: list[Row], bits: int
+) -> tuple[list[Keys], list[Row]]:
+    """Each one's entry of [variables], and any further rows that the registers call for.
 
     Only a bound that is missing is worked out. One that is declared stays as it is.
     """
     missing = _missing_bounds(unknowns)
     _propagate(unknowns, rows, missing)
     _solve_for_bounds(unknowns, rows)
+    if missing and any(map(_is_rounded, rows)):
+        _widen_implied(unknowns, missing)
     lattices = _lattices(unknowns, rows)
     entries, extra = [], []
     for number, unknown in enumerate(unknowns):
-        entries.append(entry := _entry(unknown, lattices.get(number)))
+        entries.append(entry := _entry(unknown, lattices.get(number), bits))
         if entry.get("range", [unknown.high])[-1] > unknown.high:
-            extra.append(Row({(number,): 1.0}, -math.inf, unknown.high))
-    return entries, rows + extra
+            quote = f"{unknown.label} <= {unknown.high:.15g}"
+            extra.append(Row({(number,): 1.0}, -math.inf, unknown.high, quote))
+    return entries, extra
+
+
+def _is_rounded(row: Row) -> bool:
+    return any(map(rounding_error, [*row.polynomial.values(), row.low, row.high]))
+
+
+def _widen_implied(unknowns: Sequence[Unknown], missing: set[tuple[int, str]]) -> None:
+    for number, side in missing:
+        if (unknown := unknowns[number]).is_integer:
+            end = getattr(unknown, side)
+            slack = _ROUNDED_SHARE * abs(end)
+            setattr(unknown, side, end + slack if side == "high" else end - slack)
 
 
 def _missing_bounds(unknowns: Sequence[Unknown]) -> set[tuple[int, str]]:
     missing = set()
     for number, unknown in enumerate(unknowns):
+        _check_not_empty(unknown, unknown.low < math.inf and unknown.high > -math.inf)
         if unknown.low <= -_UNBOUNDED:
             unknown.low = -math.inf
             missing.add((number, "low"))
@@ -129,7 +143,7 @@ def _solve_for_bounds(unknowns: Sequence[Unknown], rows: list[Row]) -> None:
 
 
 def _least(unknowns: Sequence[Unknown], rows: list[Row], number: int, sign: int) -> float:
-    from scipy import optimize, sparse
+    from scipy import sparse
 
     linear = [row for row in rows if all(len(product) == 1 for product in row.polynomial)]
     if not linear:
@@ -137,19 +151,22 @@ def _least(unknowns: Sequence[Unknown], rows: list[Row], number: int, sign: int)
     cells = [(c, r, p[0]) for r, row in enumerate(linear) for p, c in row.polynomial.items()]
     values, *places = zip(*cells or [(0.0, 0, 0)], strict=True)
     matrix = sparse.csr_array((values, places), shape=(len(linear), len(unknowns)))
-    result = optimize.milp(
-        [sign * (n == number) for n in range(len(unknowns))],
-        constraints=(matrix, [row.low for row in linear], [row.high for row in linear]),
-        bounds=([each.low for each in unknowns], [each.high for each in unknowns]),
-    )
-    if result.status == 2:
+    limits = [row.low for row in linear], [row.high for row in linear]
+    bounds = [each.low for each in unknowns], [each.high for each in unknowns]
+    program, costs = LinearProgram(matrix, limits, bounds, False), np.zeros(len(unknowns))
+    costs[number] = sign
+    found = solve(solver_for(program, costs))
+    if found.is_optimal and found.x is not None:
+        return _tidy(float(costs @ found.x))
+    # HiGHS may call an unbounded program infeasible, which it cannot do without an objective.
+    if solve(solver_for(program, 0 * costs)).is_infeasible:
         raise InputError("Its constraints contradict one another, so no point is feasible.")
-    return _tidy(result.fun) if result.success else -math.inf
+    return -math.inf
 
 
 def _tidy(bound: float) -> float:
     """Without the last digit, which rounding has spoilt."""
-    return float(f"{bound:.15g}") + 0.0
+    return (bound if bound % 1 == 0 else float(f"{bound:.15g}")) + 0.0
 
 
 def _lattices(unknowns: Sequence[Unknown], rows: list[Row]) -> dict[int, Lattice]:
@@ -182,14 +199,13 @@ def _solved_for(own: tuple[int, ...], row: Row, known: dict[int, Lattice]) -> La
     return lattice
 
 
-def _entry(unknown: Unknown, lattice: Lattice | None) -> Keys:
+def _entry(unknown: Unknown, lattice: Lattice | None, range_bits: int) -> Keys:
     low, high = unknown.low, unknown.high
-    continuous: Keys = {"range": [low, high], "endpoint": True}
     if lattice is None or not lattice.step:
         _check_not_empty(unknown, low <= high)
         value = low if lattice is None else float(lattice.offset)
         is_fixed = low == high or (lattice is not None and low <= value <= high)
-        return {"value": value} if is_fixed else continuous
+        return {"value": value} if is_fixed else _continuous(unknown, range_bits)
     offset, step = _WHOLE if lattice.is_whole else lattice
     slack = Fraction(1, 10**9)
     first = math.ceil((exact(low) - offset) / step - slack)
@@ -199,9 +215,31 @@ def _entry(unknown: Unknown, lattice: Lattice | None) -> Keys:
     if lattice.is_whole and (unknown.is_integer or bits <= MAX_BITS):
         return {"binary": True} if (first, last) == (0, 1) else {"integer": [first, last]}
     if bits > MAX_BITS // 2:
-        return continuous
+        return _continuous(unknown, range_bits)
     ends = [float(offset + step * k) for k in (first, first + (1 << bits) - 1)]
     return {"range": ends, "bits": bits, "endpoint": True} if bits else {"value": ends[0]}
+
+
+def _continuous(unknown: Unknown, bits: int) -> Keys:
+    """Its bounds are on the grid, and so are both sides of a gap."""
+    low, high = unknown.low, unknown.high
+    if not (unknown.gap and low <= unknown.gap[0] and unknown.gap[1] <= high):
+        return {"range": [low, high], "endpoint": True}
+    unit = common_step(*(exact(point) - exact(low) for point in (*unknown.gap, high)))
+    units, last = int((exact(high) - exact(low)) / unit), (1 << bits) - 1
+    if units <= last:
+        # Unless they fill the register, the steps are such as decimals can write exactly.
+        parts = last // units if last % units == 0 else _greatest_round(last // units)
+        return {"range": [low, float(exact(low) + last * unit / parts)], "endpoint": True}
+    ends = (unknown.gap[1], high) if high else (low, unknown.gap[0])
+    values = np.linspace(*ends, min(max(last, 2), MAX_VALUES - 1))
+    return {"values": sorted({0.0, *map(_tidy, values.tolist())})}
+
+
+def _greatest_round(most: int) -> int:
+    """The greatest number up to `most` that has no prime factors but 2 and 5."""
+    fives = (5**n for n in range(most.bit_length()) if 5**n <= most)
+    return max(power << (most // power).bit_length() - 1 for power in fives)
 
 
 def _check_not_empty(unknown: Unknown, has_value: bool) -> None:

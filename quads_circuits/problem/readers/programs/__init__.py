@@ -1,0 +1,1 @@
+"""Polynomial programs: LP and MPS files, and dimod's models."""
