@@ -31,6 +31,8 @@ MAX_POINTS, _LEAST_POINTS = 2048, 64
 # A slow function is called at fewer points.
 _SECONDS = 2.0
 _MOST_SEARCHED = 32
+# With up to so many coordinates, every corner of the box is tried.
+_MOST_CORNERED = 5
 # Shares of a value, and of the values' usual spread, that rounding may account for.
 _OF_VALUE, _OF_SPREAD, _LEAST_SIZE = 1e-9, 1e-8, 1e-6
 
@@ -105,7 +107,7 @@ def _mismatch(point: str, real: float, traced: float) -> str:
         "float64's rounding decides a comparison or a floor there, which a circuit decides "
         "exactly: then move that jump off the grid. Or the function magnifies rounding, tests "
         "types, draws random numbers, writes into an array that it did not make, or computes in "
-        "bools or float32."
+        "float32."
     )
 
 
@@ -155,6 +157,8 @@ def _codes(axes: tuple[Axis, ...]) -> Ints:
     shares, pulls = strata / MAX_POINTS, rng.uniform(-1, 1, MAX_POINTS // 4)
     is_pulled = rng.random((len(sizes), len(pulls))) < abs(pulls)
     shares[:, ::4] = np.where(is_pulled, pulls > 0, shares[:, ::4])
+    if len(sizes) <= _MOST_CORNERED:
+        shares = np.hstack([np.indices([2] * len(sizes)).reshape(len(sizes), -1), shares])
     shares = np.hstack([np.tile([0.5, 0, 1], (len(sizes), 1)), shares])
     return np.minimum(shares * np.c_[sizes], np.c_[sizes] - 1).astype(np.int64)
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import wraps
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from quads_circuits.arrays import Floats
-from quads_circuits.errors import InputError
+from quads_circuits.errors import InputError, as_table
 from quads_circuits.problem.definition import Keys
 from quads_circuits.problem.readers.domain import Domain
 
@@ -60,11 +61,8 @@ class Box(NamedTuple):
 
 def bounded(constraint: Any, dim: int) -> Bounded:
     """One of SciPy's constraints, by duck typing."""
-    if isinstance(constraint, Mapping) and constraint.get("type") in ("eq", "ineq"):
-        function, arguments = constraint.get("fun"), constraint.get("args", ())
-        if callable(function):
-            high = 0 if constraint["type"] == "eq" else math.inf
-            return Bounded((lambda x: function(x, *arguments)) if arguments else function, 0, high)
+    if isinstance(constraint, Mapping):
+        return _of_dictionary(constraint)
     if not (hasattr(constraint, "lb") and hasattr(constraint, "ub")):
         raise InputError(
             f"{constraint!r:.60} is no constraint. Give SciPy's LinearConstraint, "
@@ -77,6 +75,19 @@ def bounded(constraint: Any, dim: int) -> Bounded:
     return Bounded(
         lambda x: [(row * x[used]).sum() for used, row in rows], constraint.lb, constraint.ub
     )
+
+
+def _of_dictionary(constraint: Mapping[str, Any]) -> Bounded:
+    as_table("a constraint", constraint, ("type", "fun", "args", "jac"))
+    kind, function = str(constraint.get("type")).lower(), constraint.get("fun")
+    arguments = constraint.get("args", ())
+    if kind not in ("eq", "ineq") or not callable(function):
+        raise InputError("A constraint's dictionary needs a 'type', 'eq' or 'ineq', and a 'fun'.")
+    if arguments is not None and not np.iterable(arguments):
+        raise InputError(f"A constraint's 'args' must be a tuple, such as ({arguments!r:.40},).")
+    further = () if arguments is None else tuple(arguments)
+    with_arguments = wraps(function)(lambda x: function(x, *further))
+    return Bounded(with_arguments if further else function, 0, 0 if kind == "eq" else math.inf)
 
 
 def _matrix(given: Any, dim: int) -> Floats:

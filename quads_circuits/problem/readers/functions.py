@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial, reduce
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,11 @@ from quads_circuits.problem.readers.dimensions import ranges_for, stated_dim
 from quads_circuits.problem.readers.domain import Domain
 from quads_circuits.problem.readers.formula import formula_and_box
 from quads_circuits.problem.readers.keys import Request, checked
+
+_UNSEEN_FAULT = (
+    "The function looks for that afterwards, by `except` or a test for NaN, which a trace cannot "
+    "follow. Test the argument beforehand, with `if` or np.where."
+)
 
 
 def read_function(function: Callable[..., Any], box: Box, request: Request) -> Definition:
@@ -75,7 +80,7 @@ class _Reading:
 
     def _objective(self, function: Callable[..., Any], conditions: list[Op]) -> Outcome:
         self._probe.warm_up(function)
-        results = self._tracer.trace(function)
+        results = self._traced(function, conditions)
         if len(results) != 1:
             message = f"It must return one number for one point, not {len(results)}."
             raise refusal(function, message)
@@ -84,7 +89,7 @@ class _Reading:
     def _conditions(self, constraint: Bounded) -> list[Op]:
         function, record, conditions = constraint.function, self._tracer.record, []
         self._probe.warm_up(function)
-        outcomes = [self._without_failures(function, op, []) for op in self._tracer.trace(function)]
+        outcomes = [self._without_failures(function, op, []) for op in self._traced(function, [])]
         if any(outcome.is_infinite for outcome in outcomes):
             raise refusal(function, "A constraint's function must return finite numbers.")
         values = [outcome.value for outcome in outcomes]
@@ -98,6 +103,13 @@ class _Reading:
             if high < math.inf:
                 conditions.append(record.op("<=", value, record.number(high)))
         return conditions
+
+    def _traced(self, function: Callable[..., Any], conditions: list[Op]) -> list[Op]:
+        results, record = self._tracer.trace(function), self._tracer.record
+        if assumed := self._tracer.assumed_defined:
+            total = reduce(partial(record.op, "+"), assumed)
+            self._checked(self._defined(outcome_of(total, record).value, conditions), _UNSEEN_FAULT)
+        return results
 
     def _without_failures(self, function: Any, result: Op, conditions: list[Op]) -> Outcome:
         """A branch that raises an error is dropped, once no feasible point is found to take it."""
@@ -131,14 +143,15 @@ class _Reading:
     def _model(self, objective: Op | str) -> Model:
         return self._checked(self._defined(objective, None))
 
-    def _checked(self, definition: Definition) -> Model:
+    def _checked(self, definition: Definition, remark: str = "") -> Model:
         """What is undefined is shown in the user's own line."""
         model = model_of(definition)
         try:
             model.check()
         except Undefined as error:
             line = self._lines.get(str(error).partition(" is undefined at ")[0])
-            raise (InputError(line.saying(str(error))) if line else error) from None
+            message = f"{error} {remark}".strip()
+            raise (InputError(line.saying(message)) if line else Undefined(message)) from None
         return model
 
     def _defined(self, objective: Op | str, conditions: list[Op] | None) -> Definition:

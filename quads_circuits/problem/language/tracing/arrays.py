@@ -3,19 +3,36 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from numbers import Real
+from typing import Any, NoReturn
 
 import numpy as np
 
-from quads_circuits.problem.language.tracing.lines import Untraceable
-from quads_circuits.problem.language.tracing.rules import RULES, where
-from quads_circuits.problem.language.tracing.scalars import Traced, step
+from quads_circuits.problem.language.tracing.lines import Untraceable, is_users
+from quads_circuits.problem.language.tracing.rules import OPERATORS, RULES, where
+from quads_circuits.problem.language.tracing.scalar_types import (
+    BOOLEANS,
+    FLOAT64,
+    common_dtype,
+    result_types,
+    types_among,
+    types_of,
+)
+from quads_circuits.problem.language.tracing.scalars import (
+    NO_BYTES,
+    Traced,
+    note_possible_error,
+    operation,
+    step,
+    typed,
+)
 
 
 class TracedArray(np.ndarray):
-    """An array of objects, each a traced number or a plain one."""
+    """An array of objects, each a traced number or a plain one, and all of one NumPy type."""
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: Any, *inputs: Any, **options: Any) -> Any:
         return _apply_ufunc(ufunc, method, *inputs, **options)
@@ -23,21 +40,54 @@ class TracedArray(np.ndarray):
     def __array_function__(self, function: Any, _: Any, args: Any, kwargs: Any) -> Any:
         return _apply_function(function, args, kwargs)
 
+    @property
+    def dtype(self) -> np.dtype:  # type: ignore[override]
+        """NumPy and SciPy must see the objects, or they would make arrays of floats to fill."""
+        return _dtype_of(self) if is_users(sys._getframe(1)) else super().dtype
+
     def astype(self, dtype: Any, *_: Any, **__: Any) -> Any:
         return converted(self, dtype)
 
     def round(self, decimals: int = 0) -> Any:  # type: ignore[override]
         return _rounded(self, decimals)
 
+    def tolist(self) -> Any:
+        return np.asarray(np.frompyfunc(_in_python, 1, 1)(as_objects(self)), object).tolist()
+
+    def item(self, *place: Any) -> Any:
+        return _in_python(super().item(*place))
+
+    def tobytes(self, *_: Any, **__: Any) -> NoReturn:
+        raise Untraceable(NO_BYTES)
+
+    __bytes__ = tobytes
+
     def __getitem__(self, key: Any) -> Any:
         if holds_traced(key) and not is_mask(key) and not holds_traced(self):
-            return looked_up(np.array(self, dtype=np.float64), key)
+            return looked_up(np.array(self, dtype=_dtype_of(self)), key)
         return super().__getitem__(_plain_key(key))
 
     def __setitem__(self, key: Any, value: Any) -> None:
+        value = converted(value, _dtype_of(self))
         if is_mask(key) and not np.ndim(value) and np.shape(key) == self.shape:
-            key, value = ..., _each(where, key, value, self)
+            key, value = ..., _each(_chosen, key, value, self)
         super().__setitem__(_plain_key(key), value)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Traced | Real | np.bool_)
+
+
+def _in_python(value: Any) -> Any:
+    return value.item() if isinstance(value, Traced | np.generic) else value
+
+
+def _dtype_of(array: np.ndarray) -> np.dtype:
+    """That which a real call would give it."""
+    if array.dtype != object:
+        return array.dtype
+    first = array.flat[0] if array.size else 0.0
+    return common_dtype(types_of(first)) if _is_number(first) else array.dtype
 
 
 def holds_traced(value: Any) -> bool:
@@ -51,13 +101,25 @@ def holds_traced(value: Any) -> bool:
 
 
 def as_objects(value: Any) -> np.ndarray:
+    """NumPy's integers and booleans keep their types."""
+    if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "iub":
+        return np.fromiter(value.flat, object, value.size).reshape(value.shape)
     return np.asarray(value, dtype=object)
 
 
 def converted(value: Any, dtype: Any) -> Any:
     """A copy, with the values that this type would give it."""
-    rule = {"i": math.trunc, "u": math.trunc, "b": lambda u: u != 0}.get(np.dtype(dtype).kind)
-    return _each(rule or (lambda u: u), value)
+    return _each(partial(_cast, np.dtype(dtype)), value)
+
+
+def _cast(dtype: np.dtype, value: Any) -> Any:
+    if dtype.kind not in "fiub" or not _is_number(value):
+        return value
+    if isinstance(value, Traced) and dtype.kind == "b":
+        value = value if value.op.is_truth else step("!=", value, 0)
+    elif isinstance(value, Traced) and dtype.kind != "f":
+        value = step("trunc", value)
+    return typed(value, frozenset([dtype.type]))
 
 
 def looked_up(table: np.ndarray, key: Any) -> Any:
@@ -82,7 +144,11 @@ def looked_up(table: np.ndarray, key: Any) -> Any:
 
 
 def _entry(table: np.ndarray, numbers: Traced, *subscripts: Any) -> Any:
-    return step("[]", numbers, *subscripts) if holds_traced(subscripts) else table[subscripts]
+    if not holds_traced(subscripts):
+        return table[subscripts]
+    entry = step("[]", numbers, *subscripts)
+    note_possible_error(entry, in_python=True)
+    return typed(entry, frozenset([table.dtype.type]))
 
 
 def _traced_in(value: Any) -> list[Traced]:
@@ -90,11 +156,21 @@ def _traced_in(value: Any) -> list[Traced]:
     return [each for part in parts for each in as_objects(part).flat if isinstance(each, Traced)]
 
 
+def as_traced_array(objects: np.ndarray) -> Any:
+    """Its numbers get their common type, in place. With no axes, it is its one number."""
+    if all(map(_is_number, objects.flat)):
+        types = types_among(objects.flat)
+        common = frozenset([common_dtype(types).type])
+        if types != common and objects.flags.writeable:
+            objects.flat = np.fromiter((typed(each, common) for each in objects.flat), object)
+    return objects.view(TracedArray) if objects.ndim else objects[()]
+
+
 def _wrapped(result: Any) -> Any:
     if isinstance(result, list | tuple):
         return type(result)(map(_wrapped, result)) if type(result) in (list, tuple) else result
     if isinstance(result, np.ndarray) and result.dtype == object:
-        return result.view(TracedArray) if result.ndim else result.item()
+        return as_traced_array(result)
     return result
 
 
@@ -104,43 +180,76 @@ def _each(rule: Callable[..., Any], *operands: Any) -> Any:
 
 def _apply_ufunc(ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
     (out,) = options.pop("out", None) or (None,)
-    options.pop("dtype", None)
+    operands = _operands(ufunc, method, inputs, options.pop("dtype", None))
     options.pop("casting", None)
     mask = options.pop("where", True) if method == "__call__" else True
     if ufunc.signature:
-        result = ufunc(*map(as_objects, inputs), **options)
+        result = ufunc(*operands, **options)
     else:
         rule = np.frompyfunc(partial(_element, ufunc), ufunc.nin, 1, identity=ufunc.identity)
-        result = getattr(rule, method)(*map(as_objects, inputs), **options)
+        result = getattr(rule, method)(*operands, **options)
     if mask is not True:
-        result = _each(where, mask, result, 0 if out is None else out)
+        result = _each(_chosen, mask, result, False if out is None else out)
     if not isinstance(out, TracedArray):
         if out is not None and (traced := _traced_in(result)):
             traced[0].run.insist_on_stand_ins()
         # An array of floats cannot take it, but `a += b` binds a to what is returned.
         return _wrapped(result)
-    out[...] = result
+    # NumPy's own code may divide whole numbers in place, since it takes them for objects.
+    widest = np.promote_types(_dtype_of(out), _dtype_of(as_objects(result)))
+    np.ndarray.__setitem__(out, ..., converted(result, widest))
     return out
 
 
+def _operands(ufunc: np.ufunc, method: str, inputs: Any, dtype: Any) -> list[np.ndarray]:
+    """In the types that NumPy would compute in. A sum, for one, takes booleans as integers."""
+    operands = list(map(as_objects, inputs))
+    dtype = None if dtype is None or np.dtype(dtype) == object else np.dtype(dtype)
+    if method in ("reduce", "accumulate", "reduceat"):
+        own = np.ones(1, _dtype_of(operands[0]))
+        operands[0] = as_objects(converted(operands[0], dtype or ufunc.accumulate(own).dtype))
+        return [operands[0], *inputs[1:]]
+    if dtype and dtype.kind != "b":
+        return [as_objects(converted(each, dtype)) for each in operands]
+    return operands
+
+
 def _element(ufunc: np.ufunc, *operands: Any) -> Any:
+    name = ufunc.__name__
     if not any(isinstance(each, Traced) for each in operands):
-        # A sum of truths counts them, where NumPy's `add` of two would be their `or`.
-        return ufunc(*operands) if ufunc is not np.add else 0 + operands[0] + operands[1]
-    if ufunc.__name__ not in RULES:
+        return ufunc(*operands)
+    if name not in RULES:
         raise Untraceable(
-            f"the formula language has no {ufunc.__name__}. Write it in elementary functions, or "
+            f"the formula language has no {name}. Write it in elementary functions, or "
             "fit a polynomial to it."
         )
-    return RULES[ufunc.__name__](*operands)
+    types = result_types(ufunc, *operands)
+    if name in OPERATORS:
+        return operation(OPERATORS[name], types, *operands)
+    result = RULES[name](*(typed(each, FLOAT64) for each in operands))
+    note_possible_error(result, in_python=False)
+    return typed(result, types)
 
 
 def _apply_function(function: Any, args: Any, kwargs: Any) -> Any:
+    if function in _LIKE and args:
+        return _new_like(function, *args, **kwargs)
     if function in _FUNCTIONS and holds_traced([*args, *kwargs.values()]):
         return _FUNCTIONS[function](*args, **kwargs)
     if function.__module__.startswith(("numpy.linalg", "numpy.fft")):
         args = [_as_floats(each) for each in args]
     return _wrapped(function._implementation(*args, **kwargs))
+
+
+def _new_like(function: Any, model: Any, *args: Any, **kwargs: Any) -> Any:
+    """What `np.zeros_like` or its kin would give, as an array that can hold traced numbers."""
+    model, fill = as_objects(model), int(function is np.ones_like)
+    if function is np.full_like:
+        fill, args = (args[0], args[1:]) if args else (kwargs.pop("fill_value"), args)
+    plain = np.zeros_like(np.zeros(model.shape, _dtype_of(model)), *args, **kwargs)
+    filled = np.broadcast_to(as_objects(fill), plain.shape).copy()
+    # NumPy's own code asks for objects, and then stores numbers of any type.
+    return converted(filled, float if plain.dtype == object else plain.dtype)
 
 
 def _as_floats(value: Any) -> Any:
@@ -151,10 +260,7 @@ def _as_floats(value: Any) -> Any:
 def is_mask(key: Any) -> bool:
     if not (isinstance(key, np.ndarray) and key.dtype == object):
         return False
-    return all(
-        each.op.is_truth if isinstance(each, Traced) else isinstance(each, bool | np.bool_)
-        for each in key.flat
-    )
+    return types_among(key.flat) <= BOOLEANS
 
 
 def _plain_key(key: Any) -> Any:
@@ -171,23 +277,31 @@ def _rounded(a: Any, decimals: int = 0) -> Any:
     return _each(lambda u: round(u, decimals), a)
 
 
+def _chosen(condition: Any, chosen: Any, other: Any) -> Any:
+    return typed(where(condition, chosen, other), result_types(_either, chosen, other))
+
+
+def _either(chosen: Any, other: Any) -> Any:
+    return np.where(True, chosen, other)[()]
+
+
 def _where(condition: Any, *branches: Any) -> Any:
     if branches:
-        return _each(where, condition, *branches)
+        return _each(_chosen, condition, *branches)
     return np.nonzero(_plain_key(as_objects(converted(condition, bool))))
 
 
 def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
     for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
-        default = _each(where, condition, choice, default)
+        default = _each(_chosen, condition, choice, default)
     return default
 
 
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, **ends: Any) -> Any:
     low, high = ends.get("min", a_min), ends.get("max", a_max)
-    return _each(
-        RULES["clip"], a, -math.inf if low is None else low, math.inf if high is None else high
-    )
+    for ufunc, end in ((np.maximum, low), (np.minimum, high)):
+        a = a if end is None else _apply_ufunc(ufunc, "__call__", a, end)
+    return a
 
 
 def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
@@ -210,6 +324,7 @@ def _is_close(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
     return abs(np.subtract(a, b)) <= atol + rtol * np.abs(b)
 
 
+_LIKE = (np.zeros_like, np.ones_like, np.empty_like, np.full_like)
 # NumPy's own code for these would ask for floats, or would branch on every element.
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.where: _where,
@@ -218,8 +333,8 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.clip: _clip,
     np.round: _rounded,
     np.around: _rounded,
-    np.fix: lambda x: _each(math.trunc, x),
-    np.sinc: lambda x: _each(where, x == 0, 1, np.sin(np.pi * x) / (np.pi * x)),
+    np.fix: np.trunc,
+    np.sinc: lambda x: _each(_chosen, x == 0, 1, np.sin(np.pi * x) / (np.pi * x)),
     np.linalg.norm: _norm,
     np.interp: _interpolated,
     np.isclose: _is_close,
@@ -244,6 +359,8 @@ class NumPyTraced(Traced):
 
     def __getattr__(self, name: str) -> Any:
         """On a plain array of objects, np.sin calls each one's method of that name."""
+        if name == "dtype" and is_users(sys._getframe(1)):
+            return common_dtype(self.possible_types)
         if name not in RULES:
             raise AttributeError(f"A traced number has no {name}")
         return partial(RULES[name], self)

@@ -5,6 +5,7 @@ import inspect
 import linecache
 import os
 import sys
+import sysconfig
 import traceback
 from collections.abc import Iterable
 from pathlib import Path
@@ -16,6 +17,7 @@ import scipy
 
 _FOLDERS = Path(__file__).parents[3], Path(np.__file__).parent, Path(scipy.__file__).parent
 _NOT_THE_USERS = tuple(f"{folder}{os.sep}" for folder in _FOLDERS)
+_OF_LIBRARIES = (*_NOT_THE_USERS, *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")))
 
 
 class Line(NamedTuple):
@@ -34,7 +36,7 @@ class Untraceable(BaseException):
     """It is no `Exception`, so that the function's own `except` does not hide it."""
 
 
-def _is_users(frame: FrameType) -> bool:
+def is_users(frame: FrameType) -> bool:
     return not frame.f_code.co_filename.startswith(_NOT_THE_USERS)
 
 
@@ -47,7 +49,7 @@ def line_of_error(error: BaseException) -> Line | None:
 
 
 def namespaces_of_error(error: BaseException) -> list[dict[str, Any]]:
-    return [f.f_globals for f, _ in traceback.walk_tb(error.__traceback__) if _is_users(f)]
+    return [f.f_globals for f, _ in traceback.walk_tb(error.__traceback__) if is_users(f)]
 
 
 def unwrapped(function: Any) -> Any:
@@ -72,10 +74,15 @@ def namespace_of(function: Any) -> dict[str, Any]:
     return plain_function(function).__globals__ if is_users else {}
 
 
+def is_users_file(file: str | None) -> bool:
+    """Whether it is neither a part of Python nor of an installed library."""
+    return bool(file) and not str(file).startswith(_OF_LIBRARIES)
+
+
 def first_line(function: Any) -> Line | None:
     code = getattr(plain_function(function), "__code__", None)
     return Line(code.co_filename, code.co_firstlineno) if code else None
 
 
 def _innermost(frames: Iterable[tuple[FrameType, int]]) -> Line | None:
-    return next((Line(f.f_code.co_filename, n) for f, n in frames if _is_users(f)), None)
+    return next((Line(f.f_code.co_filename, n) for f, n in frames if is_users(f)), None)

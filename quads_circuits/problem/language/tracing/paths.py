@@ -9,6 +9,7 @@ import numpy as np
 
 from quads_circuits.errors import InputError
 from quads_circuits.problem.language.tracing.arrays import NumPyTraced, TracedArray, as_objects
+from quads_circuits.problem.language.tracing.callers import call_traced
 from quads_circuits.problem.language.tracing.lines import (
     Untraceable,
     first_line,
@@ -50,11 +51,15 @@ class Tracer:
         self._plan: list[bool] = []
         self._decisions: dict[Op, bool] = {}
         self._branches = 0
+        self._ranges: dict[Op, tuple[float, float]] = {}
+        self.assumed_defined: dict[Op, None] = {}
+        """The last trace holds only if each of these has a value everywhere."""
         self._surroundings, self._is_thorough = Surroundings(None), False
 
     def trace(self, function: Callable[..., Any]) -> list[Op]:
         """Each of its results. Where it raises an error, they are a `failure`."""
         self._surroundings, self._is_thorough = Surroundings(function), False
+        self.assumed_defined = {}
         while True:
             try:
                 with standing_in(self._surroundings, self._is_thorough):
@@ -75,6 +80,34 @@ class Tracer:
     def is_bit(self, op: Op) -> bool:
         low, high = self._bounds_of(op)
         return op.is_whole and -0.5 < low <= high < 1.5
+
+    def assume_defined(self, op: Op) -> None:
+        """On the present path."""
+        if op.is_partial:
+            zero = self.record.number(0)
+            for truth, answer in reversed(self._decisions.items()):
+                op = self.record.op("where", truth, *((op, zero) if answer else (zero, op)))
+            self.assumed_defined[op] = None
+
+    def stays_within(self, op: Op, low: float, high: float) -> bool:
+        least, most = self._ranges[op] = self._coarse_range(op)
+        if not low <= least <= most <= high:
+            least, most = self._ranges[op] = self._bounds_of(op)
+        return low - 0.5 < least <= most < high + 0.5
+
+    def _coarse_range(self, op: Op) -> tuple[float, float]:
+        """A sum or a product goes by its operands, which is far quicker than bounding it anew."""
+        if op in self._ranges:
+            return self._ranges[op]
+        if op.number is not None or op.is_truth:
+            return (0, 1) if op.number is None else (op.number, op.number)
+        if op.kind not in ("+", "*") or not all(
+            each in self._ranges or each.number is not None for each in op.operands
+        ):
+            return self._bounds_of(op)
+        first, second = map(self._coarse_range, op.operands)
+        corners = [a + b if op.kind == "+" else a * b for a in first for b in second]
+        return min(corners), max(corners)
 
     def decide(self, truth: Op) -> bool:
         if truth not in self._decisions:
@@ -125,7 +158,7 @@ class Tracer:
         point = as_objects([NumPyTraced(op, self) for op in self._point]).view(TracedArray)
         try:
             with quietly(), self._surroundings.kept_plain():
-                value = function(point)
+                value = call_traced(function, point)
         except Exception as error:
             if isinstance(error, TRACING_ERRORS) and self._adds_stand_ins(error):
                 raise _Again from None

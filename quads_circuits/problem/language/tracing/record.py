@@ -28,12 +28,14 @@ class Op:
     failure   `value` is the error that the function raised
     """
 
-    __slots__ = ("is_whole", "kind", "line", "operands", "value")
+    __slots__ = ("is_partial", "is_whole", "kind", "line", "operands", "value")
 
     def __init__(self, kind: str, operands: tuple[Op, ...], value: Any = None) -> None:
         self.kind, self.operands, self.value = kind, operands, value
         are_whole = kind in _KEEPING_WHOLE and all(each.is_whole for each in operands)
         self.is_whole: bool = are_whole or kind in _ALWAYS_WHOLE
+        self.is_partial: bool = kind in _PARTIAL or any(each.is_partial for each in operands)
+        """Whether it, or a step below it, is undefined for some operands."""
         self.line: Line | None = None
 
     @property

@@ -9,7 +9,10 @@ from typing import Any
 from quads_circuits.problem.language.tracing.scalars import Traced, step
 
 _SAME = "sin cos tan sinh cosh tanh exp expm1 log log2 log10 log1p sqrt erf sign floor ceil trunc"
+#: What these mean depends on their operands' types.
+OPERATORS = {"add": "+", "bitwise_and": "&", "bitwise_or": "|", "bitwise_xor": "^", "invert": "~"}
 _RENAMED = {
+    **OPERATORS,
     **{name: name for name in (*_SAME.split(), "hypot", "floor_divide")},
     **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "tan2")},
     **dict.fromkeys(("maximum", "fmax"), "max"),
@@ -17,12 +20,7 @@ _RENAMED = {
     **dict.fromkeys(("absolute", "fabs"), "abs"),
     **dict.fromkeys(("power", "float_power"), "**"),
     **{f"logical_{word}": word for word in ("and", "or", "not")},
-    "bitwise_and": "&",
-    "bitwise_or": "|",
-    "bitwise_xor": "^",
-    "invert": "~",
     "not_equal": "!=",
-    "add": "+",
     "subtract": "-",
     "multiply": "*",
     "divide": "/",
@@ -52,6 +50,11 @@ def _log(u: Any) -> Any:
     return step("log", u) if isinstance(u, Traced) else math.log(u)
 
 
+def _is_finite(u: Traced) -> bool:
+    u.run.assume_defined(u.op)
+    return True
+
+
 def _erfc(u: Traced) -> Any:
     return 1 - step("erf", u)
 
@@ -59,10 +62,10 @@ def _erfc(u: Traced) -> Any:
 RULES: dict[str, Callable[..., Any]] = {
     **{name: partial(step, kind) for name, kind in _RENAMED.items()},
     **dict.fromkeys(("positive", "conjugate"), operator.pos),
-    **dict.fromkeys(("isnan", "isinf"), lambda _: False),
+    **dict.fromkeys(("isnan", "isinf"), lambda u: not _is_finite(u)),
     **dict.fromkeys(("deg2rad", "radians"), lambda u: u * (math.pi / 180)),
     **dict.fromkeys(("rad2deg", "degrees"), lambda u: u * 180 / math.pi),
-    "isfinite": lambda _: True,
+    "isfinite": _is_finite,
     "greater": lambda a, b: step("<", b, a),
     "greater_equal": lambda a, b: step("<=", b, a),
     "logical_xor": lambda a, b: (a != 0) != (b != 0),

@@ -9,25 +9,27 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial, reduce
+from functools import cache, partial, reduce, wraps
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from quads_circuits.problem.language.tracing.arrays import (
-    TracedArray,
     as_objects,
+    as_traced_array,
     converted,
     holds_traced,
 )
 from quads_circuits.problem.language.tracing.lookups import Table
 from quads_circuits.problem.language.tracing.rules import RULES, extreme
-from quads_circuits.problem.language.tracing.scalars import Traced
+from quads_circuits.problem.language.tracing.scalar_types import FLOAT64, types_among
+from quads_circuits.problem.language.tracing.scalars import Traced, note_possible_error, typed
 from quads_circuits.problem.language.tracing.surroundings import Surroundings
 
 _LOCK = threading.RLock()
 _ABSENT = object()
+_CACHED = type(cache(abs))
 _OF_MATH: dict[str, Callable[..., Any]] = {
     **{name: RULES[name] for name in dir(math) if name in RULES and name != "remainder"},
     **{
@@ -38,6 +40,10 @@ _OF_MATH: dict[str, Callable[..., Any]] = {
     "log": lambda u, base=None: np.log(u) if base is None else np.log(u) / np.log(base),
     "hypot": lambda *sides: np.sqrt(sum(side**2 for side in sides)),
     "dist": lambda p, q: np.sqrt(sum((a - b) ** 2 for a, b in zip(p, q, strict=True))),
+}
+_MATH_TYPES = {
+    **dict.fromkeys(("floor", "ceil", "trunc"), int),
+    **dict.fromkeys(("isnan", "isinf", "isfinite"), bool),
 }
 _CONVERSIONS = ("array", "asarray", "asanyarray", "ascontiguousarray")
 _CONSTRUCTORS = ("zeros", "ones", "empty", "full", "eye", "identity")
@@ -55,6 +61,12 @@ def standing_in(surroundings: Surroundings, is_thorough: bool) -> Iterator[None]
         spaces = (vars(math), *surroundings.namespaces)
         variables = [(space, name, value) for space in spaces for name, value in space.items()]
         changes = [(s, name, stand_ins[id(v)]) for s, name, v in variables if id(v) in stand_ins]
+        changes += [
+            (space, name, _uncached(value))
+            for space in (*spaces, *surroundings.holders_of_helpers)
+            for name, value in space.items()
+            if isinstance(value, _CACHED)
+        ]
         if is_thorough:
             changes += [(s, name, v.view(Table)) for s, name, v in variables if _is_numeric(v)]
         for name, stand_in in _of_builtins(is_thorough).items():
@@ -72,6 +84,18 @@ def standing_in(surroundings: Surroundings, is_thorough: bool) -> Iterator[None]
                     space.pop(name, None)
                 else:
                     space[name] = old
+
+
+def _uncached(helper: Any) -> Callable[..., Any]:
+    """A cache would ask for a traced number's hash, and then keep the number."""
+
+    @wraps(helper)
+    def call(*arguments: Any, **options: Any) -> Any:
+        is_traced = holds_traced([*arguments, *options.values()])
+        return (helper.__wrapped__ if is_traced else helper)(*arguments, **options)
+
+    vars(call).update(cache_info=helper.cache_info, cache_clear=helper.cache_clear)
+    return call
 
 
 def _is_numeric(value: Any) -> bool:
@@ -102,12 +126,18 @@ def _of_builtins(is_thorough: bool) -> dict[str, Any]:
 
 
 def _math(original: Any, rule: Callable[..., Any], *arguments: Any) -> Any:
-    return (rule if holds_traced(arguments) else original)(*arguments)
+    if not holds_traced(arguments):
+        return original(*arguments)
+    result = rule(
+        *(typed(each, FLOAT64) if isinstance(each, Traced) else each for each in arguments)
+    )
+    note_possible_error(result, in_python=True)
+    return typed(result, frozenset([_MATH_TYPES.get(original.__name__, float)]))
 
 
 def _exact_sum(original: Any, terms: Any) -> Any:
     terms = list(terms)
-    return sum(terms) if holds_traced(terms) else original(terms)
+    return typed(sum(terms), frozenset([float])) if holds_traced(terms) else original(terms)
 
 
 def _maker(name: str, is_thorough: bool) -> Callable[..., Any]:
@@ -116,16 +146,24 @@ def _maker(name: str, is_thorough: bool) -> Callable[..., Any]:
     def make(*arguments: Any, **options: Any) -> Any:
         if name in _CONVERSIONS and holds_traced(arguments[:1]):
             dtype = options.get("dtype", (*arguments, None)[1])
-            is_same = name != "array" and np.dtype(dtype).kind in "fO"
-            array = as_objects(arguments[0] if is_same else converted(arguments[0], dtype))
+            array = _as_array(arguments[0], dtype, may_share=name != "array")
             array = array.reshape((1,) * (options.get("ndmin", 0) - array.ndim) + array.shape)
-            return array.view(TracedArray) if array.ndim else array.item()
+            return as_traced_array(array)
         array = original(*arguments, **options)
         is_traced = is_thorough and threading.get_ident() == thread
         is_new = array is not next(iter(arguments), None) and array.dtype == np.float64
-        return array.astype(object).view(TracedArray) if is_traced and is_new else array
+        return (
+            as_traced_array(array.astype(object)) if is_traced and is_new and array.ndim else array
+        )
 
     return make
+
+
+def _as_array(value: Any, dtype: Any, may_share: bool) -> np.ndarray:
+    objects = as_objects(value)
+    if dtype is not None and types_among(objects.flat) != {np.dtype(dtype).type}:
+        return as_objects(converted(objects, dtype))
+    return objects if may_share else objects.copy()
 
 
 def _extreme(name: str) -> Callable[..., Any]:
@@ -136,7 +174,7 @@ def _extreme(name: str) -> Callable[..., Any]:
         values = list(arguments[0] if len(arguments) == 1 else arguments)
         if options.get("key") or not any(isinstance(each, Traced) for each in values):
             return original(values, **options)
-        return reduce(partial(extreme, name), values)
+        return typed(reduce(partial(extreme, name), values), types_among(values))
 
     return choose
 
@@ -152,6 +190,8 @@ def _conversion(kind: type) -> type:
             if not holds_traced(arguments):
                 return kind(*arguments)
             (value,) = arguments
-            return converted(as_objects(value).item() if np.size(value) == 1 else value, kind)
+            if np.size(value) > 1:
+                return converted(value, kind)
+            return typed(converted(as_objects(value).item(), kind), frozenset([kind]))
 
     return Conversion(kind.__name__, (), {"dtype": np.dtype(kind)})

@@ -1,12 +1,19 @@
 """The variables that a function sees: those of its modules, its closure and its object."""
 
+import sys
+from collections import UserDict
 from collections.abc import Iterator, MutableMapping
 from contextlib import contextmanager, suppress
-from types import CellType
+from types import CellType, ModuleType
 from typing import Any, TypeAlias
 
 from quads_circuits.problem.language.tracing.arrays import holds_traced
-from quads_circuits.problem.language.tracing.lines import namespace_of, plain_function, unwrapped
+from quads_circuits.problem.language.tracing.lines import (
+    is_users_file,
+    namespace_of,
+    plain_function,
+    unwrapped,
+)
 
 Namespace: TypeAlias = MutableMapping[Any, Any]
 
@@ -17,11 +24,21 @@ class Surroundings:
         owner = getattr(unwrapped(function), "__self__", unwrapped(function))
         cells = getattr(plain_function(function), "__closure__", None) or ()
         attributes = getattr(owner, "__dict__", None)
+        self._owner = owner
         self._others = [_Closure(cells), attributes if isinstance(attributes, dict) else {}]
 
     @property
     def namespaces(self) -> list[Namespace]:
         return [*self.modules, *self._others]
+
+    @property
+    def holders_of_helpers(self) -> list[Namespace]:
+        """The user's own modules and classes that those name, or have an object of."""
+        values = [self._owner, *(value for space in self.namespaces for value in space.values())]
+        modules = {v for v in values if isinstance(v, ModuleType) and _is_users(v)}
+        kinds = {each if isinstance(each, type) else type(each) for each in values}
+        bases = {base for kind in kinds for base in kind.__mro__ if _is_users_class(base)}
+        return [*map(vars, modules), *map(_ClassAttributes, bases)]
 
     def widen(self, modules: list[dict[str, Any]]) -> bool:
         """Take these in too. Returns whether any was new."""
@@ -49,6 +66,15 @@ class Surroundings:
                     _cut_back(container, length)
 
 
+def _is_users(module: ModuleType) -> bool:
+    return is_users_file(vars(module).get("__file__"))
+
+
+def _is_users_class(kind: type) -> bool:
+    module = sys.modules.get(kind.__module__)
+    return kind.__module__ == "__main__" or module is None or _is_users(module)
+
+
 def _put_back(space: Namespace, name: Any, old: dict[Any, Any]) -> None:
     if name in old:
         space[name] = old[name]
@@ -62,6 +88,16 @@ def _cut_back(container: Any, length: int) -> None:
     elif holds_traced(list(container.items())[length:]):
         while len(container) > length:
             container.popitem()
+
+
+class _ClassAttributes(UserDict[str, Any]):
+    """A class's own dictionary cannot be written to."""
+
+    def __init__(self, kind: type) -> None:
+        self._kind, self.data = kind, dict(vars(kind))
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        setattr(self._kind, name, value)
 
 
 class _Closure(MutableMapping[int, Any]):
