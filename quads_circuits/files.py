@@ -6,6 +6,7 @@ import gzip
 import lzma
 import os
 import re
+import secrets
 import tomllib
 import zlib
 from collections.abc import Collection, Iterator
@@ -113,18 +114,24 @@ def check_destination(path: str | Path, suffixes: Collection[str]) -> str:
     suffix = path.suffix.lower()
     if suffix not in suffixes:
         raise InputError(f"Cannot tell a format from '{path}'. End it in {', '.join(suffixes)}.")
-    if path.is_dir():
-        raise InputError(f"Cannot write {path}: it is a folder. Name a file.")
-    if not path.parent.is_dir():
-        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    try:
+        if path.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder. Name a file.")
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    except OSError as error:
+        raise InputError(f"Cannot write {path!s:.200}: {error.strerror}.") from error
+    if not os.access(Path(os.path.realpath(path)).parent, os.W_OK):
+        raise InputError(f"Cannot write {path}: its folder is missing or cannot be written to.")
     return suffix
 
 
 @contextmanager
 def write_atomically(path: str | Path) -> Iterator[Path]:
     """Yield a draft beside `path`, which takes its place only if the block ends well."""
-    target = Path(path).resolve()
-    draft = target.with_name(f".{os.getpid()}.{target.name}")
+    target = Path(os.path.realpath(path))
+    # Nobody can guess this name, and so have put a link there.
+    draft = target.with_name(f".{secrets.token_hex(8)}{target.suffix[:16]}")
     try:
         try:
             yield draft

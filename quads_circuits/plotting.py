@@ -26,7 +26,12 @@ RC: Any = {
 def title(function: str, width: int = 34) -> str:
     """A function's name or formula, wrapped, and safe from being read as mathematics."""
     words = function.replace("_", " ") if function.isidentifier() else function
-    return textwrap.fill(words, width, max_lines=3, placeholder="…").replace("$", r"\$")
+    return _as_text(textwrap.fill(words, width, max_lines=3, placeholder="…"))
+
+
+def _as_text(words: str) -> str:
+    """Matplotlib reads what stands between dollar signs as mathematics."""
+    return words.replace("$", r"\$")
 
 
 def axis_label(name: str, kind: str = "range") -> str:
@@ -34,7 +39,7 @@ def axis_label(name: str, kind: str = "range") -> str:
     if re.fullmatch(r"x\d+", name) and kind == "range":
         return f"$x_{{{name[1:]}}}$"
     shown = {"log": ", along its logarithm", "values": ", by its place in the list"}
-    return name + shown.get(kind, "")
+    return _as_text(name) + shown.get(kind, "")
 
 
 @contextmanager

@@ -90,11 +90,13 @@ def command(
 ) -> None:
     """Foretell the size at which a quantum run would beat the best classical code."""
     machine, files = hardware.create(), destinations or []
+    from estimators.forecasting.journal import check_is_no_journal
     from estimators.report.forecasts import SUFFIXES, forecast
     from estimators.report.sweeps import read_counts
 
     for file in files:
         check_destination(file, SUFFIXES)
+        check_is_no_journal(file, journal)
     dims, further = (
         None if text is None else read_counts(flag, text)
         for flag, text in (("--dim", dim), ("--at", at))

@@ -81,6 +81,13 @@ def _politely(command: Callable[..., None]) -> Callable[..., None]:
             except InputError as error:
                 typer.echo(f"Error: {error}", err=True)
                 raise typer.Exit(2) from None
+            except OSError as error:
+                if error.filename is None:
+                    raise
+                typer.echo(
+                    f"Error: Cannot use {error.filename!s:.200}: {error.strerror}.", err=True
+                )
+                raise typer.Exit(2) from None
 
     return run
 

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import os
+from contextlib import suppress
 from pathlib import Path
 
 from estimators.forecasting.outcomes import Outcome
@@ -10,13 +12,23 @@ from quads_circuits.files import check_destination, read_text, write_text
 from quads_circuits.records import SCHEMA, plain
 from simulate.loop.experiment import Experiment
 
-_HEADER = {"format": "quads-forecast-trials", "schema": SCHEMA}
+_FORMAT = "quads-forecast-trials"
+_HEADER = {"format": _FORMAT, "schema": SCHEMA}
 
 
 def key_of(experiment: Experiment) -> str:
     """It covers every setting, so a file may hold the trials of several forecasts."""
     settings = json.dumps(plain(experiment.to_dict() | {"stop": experiment.stop}), sort_keys=True)
     return hashlib.sha256(settings.encode()).hexdigest()[:24]
+
+
+def check_is_no_journal(path: str | Path, in_use: str | Path | None = None) -> None:
+    """Refuse an output that would overwrite trials: those of the journal `in_use`, or another's."""
+    is_journal = in_use is not None and os.path.realpath(path) == os.path.realpath(in_use)
+    with suppress(OSError), Path(path).open("rb") as file:
+        is_journal |= _FORMAT.encode() in file.readline(200)
+    if is_journal:
+        raise InputError(f"{path} is a forecast's journal of trials. Give the output another name.")
 
 
 class Journal:
@@ -27,6 +39,7 @@ class Journal:
         self.outcomes: dict[tuple[str, int], Outcome] = {}
         if self._path is None:
             return
+        check_destination(self._path, [self._path.suffix.lower()])
         text = read_text(self._path) if self._path.exists() else ""
         # What follows the last newline is a line that a kill cut short.
         lines = text.split("\n")[:-1]
@@ -34,7 +47,6 @@ class Journal:
             self._check_header(lines[0] if lines else text)
         for number, line in enumerate(lines[1:], 2):
             self._read(line, number)
-        check_destination(self._path, [self._path.suffix.lower()])
         #: Written with the first new trial, so that bad input leaves no file.
         self._whole_lines: list[str] | None = [json.dumps(_HEADER), *lines[1:]]
 

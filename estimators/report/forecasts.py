@@ -81,7 +81,10 @@ class Forecast:
 
     def save(self, path: str | Path) -> None:
         """Write `.html`, `.md`, `.json` or `.csv`, or the plot as `.svg`, `.png` or `.pdf`."""
+        from estimators.forecasting.journal import check_is_no_journal
+
         suffix = check_destination(path, SUFFIXES)
+        check_is_no_journal(path)
         if suffix in PLOT_SUFFIXES:
             from estimators.report.forecast_plot import save_plot
 

@@ -4,7 +4,6 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, lru_cache
-from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -136,9 +135,9 @@ def _declared(entries: Keys) -> _Declared:
 
 def _conditions(texts: list[str], quotes: Quotes, formulas: Formulas) -> list[Condition]:
     conditions = [
-        Condition(text, term, quoted)
-        for number, (text, quoted) in enumerate(zip_longest(texts, quotes, fillvalue=()), start=1)
-        for term in formulas.conditions(text, f"subject_to, condition {number}")
+        Condition(text, term, quotes[place] if place < len(quotes) else ())
+        for place, text in enumerate(texts)
+        for term in formulas.conditions(text, f"subject_to, condition {place + 1}")
     ]
     count = sum(each.term.size for each in conditions)
     check_count("The number of conditions", count, 0, MAX_CONDITIONS)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from quads_circuits.errors import InputError, as_table, as_text, check_count, within
-from quads_circuits.files import read_toml
+import numpy as np
+
+from quads_circuits.errors import InputError, as_table, as_text, check_count, warn, within
+from quads_circuits.files import format_of, read_toml
 from quads_circuits.planning.options import CircuitOptions
 from quads_circuits.problem import Problem
 from quads_circuits.problem.readers.dispatch import is_problem_file
@@ -15,6 +17,7 @@ from simulate.loop.experiment import MAX_TRIALS, METHODS, Experiment
 from simulate.loop.objective import Objective
 
 VERSION = 1
+_ROUNDING = 1e-9
 _DEFAULTS: dict[str, Any] = {
     "version": VERSION,
     "functions": [],
@@ -75,7 +78,7 @@ def read_study(path: str | Path, stored: Sequence[Mapping[str, Any]] = ()) -> li
     def load(file: str, size: int | None, bits: int, instance: int) -> Problem:
         try:
             place = Path(path).parent / Path(file).expanduser()
-            return Problem.create(place, size, bits, instance=instance)
+            return _as_begun(Problem.create(place, size, bits, instance=instance), file, stored)
         except InputError as error:
             for cell in stored if _is_missing_file(error) else ():
                 is_same = size in (None, cell.get("size")) and cell.get("instance", 0) == instance
@@ -85,6 +88,27 @@ def read_study(path: str | Path, stored: Sequence[Mapping[str, Any]] = ()) -> li
 
     with within(str(path)):
         return _cells(given, load)
+
+
+def _as_begun(problem: Problem, file: str, stored: Sequence[Mapping[str, Any]]) -> Problem:
+    """Release 0.3.0 wrote some LP and MPS files' rows otherwise, though with the same meaning."""
+    keys = next((cell.get("problem") for cell in stored if cell.get("file") == file), None)
+    if format_of(file) not in (".lp", ".mps") or keys in (None, problem.definition):
+        return problem
+    begun = Problem.create(self_contained(keys))
+    if (begun.variables, begun.sign) != (problem.variables, problem.sign):
+        return problem
+    points = np.hstack([begun.sampled_points, begun.rare_feasible_points])
+    is_same = np.array_equal(begun.allows(*points), problem.allows(*points)) and np.allclose(
+        begun.on_grid(*points), problem.on_grid(*points), rtol=0, atol=_ROUNDING * problem.spread
+    )
+    if not is_same:
+        return problem
+    warn(
+        f"{file} does not read word for word as it did when the study began. It agrees with the "
+        "stored problem at every point tried, so the study goes on with that."
+    )
+    return begun
 
 
 def _is_missing_file(error: BaseException | None) -> bool:

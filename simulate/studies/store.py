@@ -3,6 +3,7 @@
 import itertools
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -13,6 +14,7 @@ import numpy as np
 from quads_circuits.errors import InputError
 from quads_circuits.files import read_text, write_text
 from quads_circuits.planning.options import CircuitOptions
+from quads_circuits.plotting import PLOT_SUFFIXES
 from quads_circuits.records import SCHEMA, plain, to_json
 from simulate.loop.experiment import Experiment
 from simulate.loop.optimisers.parameters import Parameters
@@ -134,11 +136,24 @@ class Store:
 
 def stored_cells(folder: str | Path) -> list[Record]:
     """The settings that a folder's trials were played with; none if it has no such."""
+    _check_no_links(Path(folder))
     try:
         cells = json.loads(read_text(Path(folder) / SETTINGS))["cells"]
         return [dict(cell) for cell in cells]
     except (ValueError, LookupError, TypeError):
         return []
+
+
+def _check_no_links(folder: Path) -> None:
+    """A folder may come from anyone, so a study neither reads nor writes outside it."""
+    with suppress(OSError):
+        for path in folder.iterdir():
+            is_ours = path.name.lower() in (SETTINGS, TRIALS, SUMMARY, SLOPES)
+            if (is_ours or path.suffix.lower() in PLOT_SUFFIXES) and path.is_symlink():
+                raise InputError(
+                    f"{path} is a symbolic link, and a study keeps to its own folder. Delete the "
+                    "link, or put a copy of the file in its place."
+                )
 
 
 def _has_content(path: Path) -> bool:

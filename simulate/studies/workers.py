@@ -35,6 +35,7 @@ _SECONDS_BETWEEN_CHECKS = 1
 # Threads start at once and share the table, which pays for a short run spent in the kernel.
 _KERNEL_BOUND_BITS = 22
 _SHORT_RUN = 300
+_SAFE_PATH = "PYTHONSAFEPATH"
 
 _worker_samplers = SamplerCache()
 
@@ -172,13 +173,30 @@ def _cores() -> int:
 def _processes(workers: int) -> Iterator[Pool]:
     context = multiprocessing.get_context("spawn")
     try:
-        with futures.ProcessPoolExecutor(workers, context, _start_worker) as executor:
+        with (
+            _with_safe_path(),
+            futures.ProcessPoolExecutor(workers, context, _start_worker) as executor,
+        ):
             yield Pool(executor, workers)
     except futures.BrokenExecutor as error:
         raise InputError(
             "A worker process died. If memory ran out, use fewer jobs. A script that uses several "
             'jobs must keep its work under `if __name__ == "__main__":`.'
         ) from error
+
+
+@contextmanager
+def _with_safe_path() -> Iterator[None]:
+    """A new interpreter would import the current folder's files before Python's own modules."""
+    before = os.environ.get(_SAFE_PATH)
+    os.environ[_SAFE_PATH] = "1"
+    try:
+        yield
+    finally:
+        if before is None:
+            os.environ.pop(_SAFE_PATH, None)
+        else:
+            os.environ[_SAFE_PATH] = before
 
 
 def _start_worker() -> None:

@@ -15,8 +15,24 @@ from grids import all_codes
 from quads_circuits import InputError, Problem, compile_circuits
 from tests.fuzz.generators import seeds
 
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:pulp")
+
 # Each of these also heads a section, or is otherwise awkward.
-AWKWARD_NAMES = ["gen", "bin", "end", "st", "x", "y_1", "e1", "Free", "RHS", "a.b", "semi", "max", "N"]
+AWKWARD_NAMES = [
+    "gen",
+    "bin",
+    "end",
+    "st",
+    "x",
+    "y_1",
+    "e1",
+    "Free",
+    "RHS",
+    "a.b",
+    "semi",
+    "max",
+    "N",
+]
 PLAIN_NAMES = ["u", "v_1", "w.2", "z"]
 COMMENTS = {
     ".lp": ["\\ x + y <= 0", "\\***** open", "\\** closed **\\", "\\ End", ""],

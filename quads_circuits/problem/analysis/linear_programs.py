@@ -15,7 +15,8 @@ class LinearProgram(NamedTuple):
     matrix: Any
     limits: tuple[ArrayLike, ArrayLike]
     bounds: tuple[ArrayLike, ArrayLike]
-    is_integer: bool
+    integrality: ArrayLike
+    """Whether each variable is whole, or all are."""
 
 
 class Solution(NamedTuple):
@@ -38,10 +39,11 @@ def solver_for(program: LinearProgram, costs: ArrayLike, **options: Any) -> Any:
     model.row_lower_, model.row_upper_ = (np.full(rows, end, float) for end in program.limits)
     entries = model.a_matrix_
     entries.start_, entries.index_, entries.value_ = matrix.indptr, matrix.indices, matrix.data
-    if program.is_integer:
-        model.integrality_ = [highspy.HighsVarType.kInteger] * columns
+    if np.any(program.integrality):
+        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+        model.integrality_ = [kinds[each] for each in np.full(columns, program.integrality, int)]
     solver = highspy.Highs()
-    usual = {"output_flag": False, "threads": 1, "large_matrix_value": math.inf}
+    usual = {"output_flag": False, "parallel": "off", "large_matrix_value": math.inf}
     for name, value in (usual | options).items():
         solver.setOptionValue(name, value)
     solver.passModel(model)

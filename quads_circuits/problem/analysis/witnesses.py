@@ -80,7 +80,7 @@ def _by_integer_programs(rows: list[_Linear], axes: Sequence[Axis]) -> list[Ints
     offsets, steps = np.array([(axis.offset, axis.step) for axis in axes], dtype=float).T
     limits = -(matrix @ offsets + [float(row.rest) for row in rows])
     lasts, found = np.array([axis.last for axis in axes]), []
-    program = LinearProgram(matrix * steps, (-np.inf, limits), (0, lasts), is_integer=True)
+    program = LinearProgram(matrix * steps, (-np.inf, limits), (0, lasts), integrality=True)
     for costs in np.random.default_rng(0).random((_PROGRAMS, len(axes))):
         x = solve(solver_for(program, costs / lasts, **_BRIEFLY)).x
         if x is None:

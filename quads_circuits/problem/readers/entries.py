@@ -13,6 +13,7 @@ from quads_circuits.problem.definition import MAX_ENTRIES, Keys
 from quads_circuits.problem.readers.constants import Constants, as_numbers
 from quads_circuits.problem.readers.draws import draw
 from quads_circuits.problem.readers.tables.data import read_data
+from quads_circuits.problem.readers.tables.edge_columns import edge_columns, is_used_as_edges
 from quads_circuits.problem.readers.tables.edges import (
     count_nodes,
     counted_from,
@@ -22,7 +23,7 @@ from quads_circuits.problem.readers.tables.edges import (
 )
 
 
-def read_entries(given: Keys, folder: Path | None, instance: int) -> Keys:
+def read_entries(given: Keys, formulas: list[str], folder: Path | None, instance: int) -> Keys:
     """Draws come last, since their sizes may be formulas in the others."""
     data: Keys = {}
     total = 0
@@ -37,7 +38,7 @@ def read_entries(given: Keys, folder: Path | None, instance: int) -> Keys:
             elif type(entry).__name__.endswith(("EdgeView", "EdgeDataView")):
                 entry = list(entry)
             elif isinstance(entry, Mapping) and not hasattr(entry, "toarray"):
-                entry = _from_file(entry, folder)
+                entry = _from_file(entry, folder, is_used_as_edges(name, formulas))
             data[name] = as_numbers("It", entry, 0, 1, 2)
         total += _count(data[name])
         check_count("The number of entries in [data]", total, 0, MAX_ENTRIES)
@@ -66,7 +67,7 @@ def _located(name: str, folder: Path | None) -> Path:
     return path
 
 
-def _from_file(given: Mapping[str, Any], folder: Path | None) -> Any:
+def _from_file(given: Mapping[str, Any], folder: Path | None, is_edges: bool) -> Any:
     entry = as_table("a file", given, ("file", "column", "decimal", "first", "count"))
     path = _located(as_text("file", entry.get("file")), folder)
     if entry.get("count", "nodes") != "nodes":
@@ -75,7 +76,10 @@ def _from_file(given: Mapping[str, Any], folder: Path | None) -> Any:
         if entry.get("first", edges.first) != edges.first:
             raise InputError(f"{path} counts its nodes from {edges.first}. Leave out `first`.")
         return edges.nodes if "count" in entry else edges.columns(entry.get("column"))
-    numbers = read_data(path, entry.get("column"), entry.get("decimal"))
+    column = entry.get("column")
+    if column is None and (is_edges or "count" in entry):
+        column = edge_columns(path, with_weight="count" not in entry)
+    numbers = read_data(path, column, entry.get("decimal"))
     if "first" in entry:
         numbers = counted_from(entry["first"], numbers, path)
     return count_nodes(numbers, path) if "count" in entry else numbers

@@ -37,14 +37,18 @@ class Request(NamedTuple):
 def checked(given: Mapping[str, Any], request: Request) -> Keys:
     tables = _tables(given)
     size = _Size.of(tables, request.dim)
-    data = read_entries(tables["data"] | size.changes, request.folder, request.instance)
+    objective = as_text("objective", given["objective"])
+    conditions = _conditions(given.get("subject_to", []))
+    named = _each("let", tables, _formula)
+    formulas = [objective, *conditions, *named.values()]
+    data = read_entries(tables["data"] | size.changes, formulas, request.folder, request.instance)
     constants = Constants(data)
     keys: Keys = {
         "version": VERSION,
         "name": as_text("name", given.get("name", "problem")),
-        "objective": as_text("objective", given["objective"]),
+        "objective": objective,
         "maximize": as_switch("maximize", given.get("maximize", False)),
-        "subject_to": _conditions(given.get("subject_to", [])),
+        "subject_to": conditions,
         **{key: _count(key, given[key]) for key in _COUNTS if key in given},
     }
     if size.name:
@@ -54,7 +58,7 @@ def checked(given: Mapping[str, Any], request: Request) -> Keys:
     keys |= _goal(_for_size(given, keys.get("size"), size.is_changed), constants)
     keys["variables"] = _each("variables", tables, lambda e: declared(e, request.bits, constants))
     keys["data"] = data
-    keys["let"] = _each("let", tables, _formula)
+    keys["let"] = named
     count = sum(math.prod(shape_of(entry)) for entry in keys["variables"].values())
     check_count("The number of variables", count, 1, MAX_DIM)
     return keys

@@ -113,7 +113,7 @@ def _of_dimod(model: Any, bits: int) -> Program:
     kinds = [(model.vartype(v) if callable(model.vartype) else model.vartype).name for v in labels]
     if getattr(model, "num_soft_constraints", int)():
         raise InputError("Soft constraints cannot be read. Add their penalties to the objective.")
-    rows = [_row(*each, numbers) for each in getattr(model, "constraints", {}).items()]
+    rows = [_row(name, each, numbers) for name, each in getattr(model, "constraints", {}).items()]
     names = _labels(labels, {"SPIN": "s", "BINARY": "b"}.get(kinds[0], "x"))
     unknowns = [
         Unknown(name, *_ends(model, label, kind), is_integer=kind != "REAL")

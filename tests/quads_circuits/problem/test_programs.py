@@ -11,7 +11,7 @@ import pytest
 from grids import all_codes, assert_means, points_of
 from scipy import sparse
 
-from quads_circuits import InputError, Problem, compile_circuits, files
+from quads_circuits import InputError, Problem, QuadsWarning, compile_circuits, files
 from quads_circuits.problem.readers.programs import formulas
 from simulate import verify
 
@@ -238,8 +238,24 @@ def cut(tmp_path, text, **keys):
         ("source,target,weight\n1,2,1\n2,4,3\n3,4,1\n", {"first": 1}, 3),
         ("0 1\n1 3\n2 3\n", {}, 1),
         ("0 1 {}\n1 3 {'weight': 4.5}\n2 3 {}\n", {}, 4.5),
+        ("0 1 {}\n1 3 {'a': {'weight': 2}, 'weight': np.int64(5)}\n2 3 {}\n", {}, 5),
+        ("0 1 {}\n1 3 {'weight': Fraction(-1, 4)}\n2 3 {}\n", {}, -0.25),
+        ("weight,source,target\n1,0,1\n2,1,3\n1,2,3\n", {}, 2),
+        ("Source;Note;Target;Id;Weight\n1;old;2;7;1\n2;;4;8;2,5\n3;a b;4;9;1\n", {"first": 1}, 2.5),
+        ("from,to,cost,note\n0,1,1,x\n1,3,6,y\n2,3,1,z\n", {}, 6),
     ],
-    ids=["DIMACS", "Gset", "CSV", "plain", "NetworkX"],
+    ids=[
+        "DIMACS",
+        "Gset",
+        "CSV",
+        "plain",
+        "NetworkX",
+        "NumPy",
+        "Fraction",
+        "turned",
+        "Gephi",
+        "notes",
+    ],
 )
 def test_an_edge_list_is_data(tmp_path, text, keys, weight):
     problem = cut(tmp_path, text, **keys)
@@ -254,11 +270,30 @@ def test_an_edge_list_is_data(tmp_path, text, keys, weight):
         ("4 3\n1 2\n2 3\n3 4\n", "may give the numbers of nodes and edges"),
         ("%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 5\n", "mmread"),
         ("3 2\n1 2 1\n2 3\n", "line 3, must have two nodes"),
+        ("0 1 {}\n1 2 {'weight': None}\n", "line 2, has the weight None"),
+        ("0 1 {'weight': np.float64(nan)}\n", "where a number"),
+        ("0 1 {'weight': <Thing>}\n", "line 1, has attributes that cannot be read"),
+        ("source,target,weight\n0,1,2\n1,2,\n", "row 3, column weight, is empty"),
     ],
 )
 def test_a_damaged_edge_list_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         cut(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["weight,source,target\n,0,1\n,1,2\n", "u,v,weight\n0,1,\n1,2,\n", "0 1 {'cost': 3}\n1 2 {}\n"],
+)
+def test_weights_that_are_taken_as_1_are_announced(tmp_path, text):
+    with pytest.warns(QuadsWarning, match="weighs 1|the weight 1"):
+        assert cut(tmp_path, text).definition["data"]["edges"] == [[0, 1], [1, 2]]
+
+
+def test_a_table_that_a_formula_takes_in_its_own_order_keeps_it(tmp_path):
+    (path := tmp_path / "edges.csv").write_text("weight,source,target\n5,0,1\n2,1,1\n")
+    keys = {"objective": "sum(w*x[u]*x[v] for w, u, v in t)", "data": {"t": {"file": str(path)}}}
+    assert Problem.create(keys | {"variables": {"x": {"binary": True, "size": 2}}})([1, 1]) == 7
 
 
 @pytest.mark.parametrize("first", [0, 1])
@@ -289,6 +324,7 @@ def test_a_graph_is_its_maximum_cut_or_is_data():
 
 QUBO = {(0, 0): -1, (0, 1): 2, (1, 1): -3, (2, 0): 0.5}
 MODEL = dimod.BQM.from_qubo(QUBO, 4)
+FIELDS = np.array([MODEL.to_ising()[0][label] for label in range(3)])
 
 
 @pytest.mark.parametrize(
@@ -307,7 +343,9 @@ def test_a_qubo_in_any_form(given, offset):
     assert_means(problem, lambda b: offset + sum(c * b[i] * b[j] for (i, j), c in QUBO.items()))
 
 
-@pytest.mark.parametrize("given", [MODEL.spin.copy(), MODEL.to_ising()])
+@pytest.mark.parametrize(
+    "given", [MODEL.spin.copy(), MODEL.to_ising(), (FIELDS, *MODEL.to_ising()[1:])]
+)
 def test_spins_stay_spins(given):
     assert_means(Problem.create(given), lambda s: MODEL.energy(dict(enumerate((s + 1) // 2))))
 

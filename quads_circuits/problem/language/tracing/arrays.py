@@ -41,7 +41,7 @@ class TracedArray(np.ndarray):
         return _apply_function(function, args, kwargs)
 
     @property
-    def dtype(self) -> np.dtype:  # type: ignore[override]
+    def dtype(self) -> np.dtype:
         """NumPy and SciPy must see the objects, or they would make arrays of floats to fill."""
         return _dtype_of(self) if is_users(sys._getframe(1)) else super().dtype
 
@@ -162,7 +162,7 @@ def as_traced_array(objects: np.ndarray) -> Any:
         types = types_among(objects.flat)
         common = frozenset([common_dtype(types).type])
         if types != common and objects.flags.writeable:
-            objects.flat = np.fromiter((typed(each, common) for each in objects.flat), object)
+            objects.flat[:] = np.fromiter((typed(each, common) for each in objects.flat), object)
     return objects.view(TracedArray) if objects.ndim else objects[()]
 
 

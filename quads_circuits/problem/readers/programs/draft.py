@@ -113,7 +113,8 @@ class Draft:
         unknowns = [self._with_its_kind(each) for each in self.unknowns.values()]
         numbers = {label: number for number, label in enumerate(self.unknowns)}
         rows = [
-            in_whole_numbers(Row(_numbered(terms, numbers), *rest)) for terms, *rest in self._rows
+            in_whole_numbers(Row(_numbered(terms, numbers), low, high, quote))
+            for terms, low, high, quote in self._rows
         ]
         entries, extra = registers(unknowns, rows, bits)
         program = Program(

@@ -8,6 +8,7 @@ import math
 import re
 from collections import defaultdict
 from pathlib import Path
+from typing import TypeAlias
 
 from quads_circuits.errors import InputError, warn, within
 from quads_circuits.files import bare_name
@@ -24,6 +25,9 @@ from quads_circuits.problem.readers.programs.draft import (
 )
 from quads_circuits.problem.readers.programs.lp_tokens import Token, Tokens, without_comment
 from quads_circuits.wording import first_few, listing, shortened
+
+_Term: TypeAlias = tuple[tuple[str, ...], float]
+"""The factors, and the coefficient."""
 
 _SPELLINGS = {
     "minimize": ("minimize", "minimise", "minimum", "min"),
@@ -241,7 +245,7 @@ class _LpReader:
             if self._tokens.peek().kind != "sign":
                 return terms
 
-    def _term(self, in_row: bool) -> tuple[tuple[str, ...], float]:
+    def _term(self, in_row: bool) -> _Term:
         tokens, coefficient = self._tokens, 1.0
         if tokens.peek().kind == "number":
             coefficient = read_coefficient(tokens.take().text)
@@ -265,9 +269,9 @@ class _LpReader:
             raise self._unexpected("a finite number or a variable")
         return self._take("name", "a variable")
 
-    def _products(self, in_row: bool) -> list[tuple[tuple[str, ...], float]]:
+    def _products(self, in_row: bool) -> list[_Term]:
         """What stands between [ and ], and the / 2 that follows in an objective."""
-        tokens, products = self._tokens, []
+        tokens, products = self._tokens, list[_Term]()
         while not tokens.skip("]"):
             if products and tokens.peek().kind != "sign":
                 raise self._unexpected("a sign or ]")
@@ -281,7 +285,7 @@ class _LpReader:
             self._in_products.add(name) if in_row else self._draft.declare(name)
         return [(factors, c / 2 if is_halved else c) for factors, c in products]
 
-    def _product(self) -> tuple[tuple[str, ...], float]:
+    def _product(self) -> _Term:
         tokens, coefficient = self._tokens, float(self._sign())
         if tokens.peek().kind == "number":
             coefficient *= read_coefficient(tokens.take().text)

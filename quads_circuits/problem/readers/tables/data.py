@@ -1,6 +1,7 @@
 """Columns and matrices of numbers, from files as people save them."""
 
 import json
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ def read_data(path: Path, column: Any = None, decimal: Any = None) -> Any:
     wanted = [] if column is None else column if isinstance(column, list) else [column]
     if not all(isinstance(each, str) or (type(each) is int and each > 0) for each in wanted):
         raise InputError(f"column must be a header in quotes or a number from 1, not {column!r}.")
-    if path.exists() and not (path.is_file() and path.stat().st_size <= MAX_BYTES):
+    if os.path.exists(path) and not (path.is_file() and path.stat().st_size <= MAX_BYTES):  # noqa: PTH110
         raise InputError(f"{path} must be a file of at most {MAX_BYTES:,} bytes.")
     if path.suffix.lower() in (".npy", ".json"):
         return _from_array_file(path, column)
@@ -131,7 +132,9 @@ def _check_empty_rows(text: str, layout: Layout, path: Path) -> None:
 def _check_empty_columns(layout: Layout, path: Path) -> None:
     """Without its column of weights, a list of edges would pass for an unweighted one."""
     header = layout.above.cells if layout.above and layout.delimiter != " " else []
-    if layout.width > 1 and (name := next(filter(None, header[layout.width :]), None)):
+    filled = {place for row in layout.rows for place, cell in enumerate(row.cells) if cell}
+    empty = (name for place, name in enumerate(header) if name and place not in filled)
+    if layout.width > 1 and (name := next(empty, None)):
         warn(f"{path} has no numbers under '{name:.40}', so that column is passed over.")
 
 

@@ -1,5 +1,6 @@
 """Graphs as rows of two nodes, counted from 0, and perhaps a weight."""
 
+import ast
 import re
 from collections.abc import Iterator
 from numbers import Integral
@@ -18,7 +19,10 @@ _COMMENTS = r"(?:\s*#.*\n)*\s*"
 _GSET_HEADER = re.compile(
     rf"{_COMMENTS}(\d+)[ \t]+(\d+)[ \t]*\n{_COMMENTS}\d+[ \t]+\d+(?P<weight>[ \t]+\S+)?[ \t]*(\n|$)"
 )
-_NETWORKX_EDGE = re.compile(r"^(\d+) (\d+) \{(?:.*'weight': ([-+.\de]+))?.*\}$", re.MULTILINE)
+_NETWORKX_EDGE = re.compile(r"(\d+)[ \t,;]+(\d+)[ \t,;]+(\{.*\})\s*$", re.MULTILINE)
+_WRAPPED_NUMBER = re.compile(
+    r"(?:(?:np|numpy)\.(?:u?int|float)\d+|Fraction|Decimal)\('?([^']{1,100})'?\)"
+)
 # With fewer, an unweighted list's first edge too often looks like its sizes by chance.
 _LEAST_UNWEIGHTED = 10
 
@@ -72,14 +76,44 @@ def _of_gset(text: str, header: re.Match[str], path: Path) -> EdgeList | None:
 
 def _of_networkx(text: str, path: Path) -> EdgeList:
     """Each line is two nodes, and a dictionary that may hold a weight."""
-    edges = _NETWORKX_EDGE.findall(text)
-    if len(edges) != len(text.strip().split("\n")):
-        raise InputError(f"{path} has a line that is no edge between numbered nodes.")
-    is_weighted = any(weight for *_, weight in edges)
-    lines = [
-        (n, [u, v, w or "1"] if is_weighted else [u, v]) for n, (u, v, w) in enumerate(edges, 1)
-    ]
-    return _edge_list(lines, 1 + max(int(end) for e in edges for end in e[:2]), len(lines), 0, path)
+    edges, weights, others = [], [], set[str]()
+    for number, words in _lines(text):
+        where = f"{path}, line {number},"
+        if not (found := _NETWORKX_EDGE.match(" ".join(words))):
+            raise InputError(f"{where} is no edge between numbered nodes.")
+        attributes = _attributes(found[3], where)
+        edges.append((number, [found[1], found[2]]))
+        weights.append(_weight(attributes["weight"], where) if "weight" in attributes else None)
+        others |= attributes.keys()
+    if any(weights):
+        edges = [(n, [*ends, w or "1"]) for (n, ends), w in zip(edges, weights, strict=True)]
+    elif others:
+        warn(f"The edges of {path} have {min(others)!r:.40} but no 'weight', so each weighs 1.")
+    nodes = 1 + max(int(end) for _, words in edges for end in words[:2])
+    return _edge_list(edges, nodes, len(edges), 0, path)
+
+
+def _attributes(text: str, where: str) -> dict[str, ast.expr]:
+    """They are parsed, and never run."""
+    try:
+        tree = ast.parse(text, mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        tree = None
+    if not isinstance(tree, ast.Dict):
+        raise InputError(f"{where} has attributes that cannot be read. Write data=['weight'].")
+    pairs = zip(tree.keys, tree.values, strict=True)
+    return {ast.unparse(key).strip("'"): value for key, value in pairs if key}
+
+
+def _weight(value: ast.expr, where: str) -> str:
+    """A number as Python, NumPy, `Fraction` or `Decimal` shows it."""
+    text = ast.unparse(value)
+    found = _WRAPPED_NUMBER.fullmatch(text)
+    try:
+        above, _, below = (found[1] if found else text).partition(", ")
+        return repr(float(above) / float(below or 1))
+    except (ValueError, ArithmeticError):
+        raise InputError(f"{where} has the weight {text:.40}, where a number belongs.") from None
 
 
 def _edge_list(
