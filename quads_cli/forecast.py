@@ -88,7 +88,7 @@ def command(
     ] = None,
     json: Json = False,
 ) -> None:
-    """Foretell the size at which a quantum run would beat the best classical code."""
+    """Compare how the times of quantum runs and of classical rivals grow with the size."""
     machine, files = hardware.create(), destinations or []
     from estimators.forecasting.journal import check_is_no_journal
     from estimators.report.forecasts import SUFFIXES, forecast

@@ -32,6 +32,7 @@ def command(
             "ipop",
             "de",
             "lbfgs",
+            "leastsquares",
             "annealing",
             "tabu",
             "walksat",
@@ -40,7 +41,7 @@ def command(
         Option(
             help="The optimiser. rejection is QuADS's loop sampled classically, "
             "ipop is CMA-ES with restarts, de is differential evolution, "
-            "lbfgs is multistart, and milp is branch and bound.",
+            "lbfgs and leastsquares are multistart, and milp is branch and bound.",
             case_sensitive=False,
         ),
     ] = "quads",

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from attrs import Factory, define
 
 from estimators.forecasting.crossing import Curve
-from estimators.forecasting.growth import Growth
+from estimators.forecasting.growth import Growth, median_of
 from estimators.forecasting.outcomes import Outcome, calls_of, successes
 from estimators.runs.comparison import LEAST_SUCCESSES
 from simulate.loop.methods import METHODS
 from simulate.loop.objective import Objective
 from simulate.loop.statistics import UNBOUNDED, Expectation
 
-_FOR_ANY, _SPECIALISED = ("de", "ipop"), ("lbfgs", "annealing", "tabu", "walksat", "milp")
+_FOR_ANY = ("de", "ipop")
+_SPECIALISED = ("lbfgs", "leastsquares", "annealing", "tabu", "walksat", "milp")
 
 
 def rivals_for(objective: Objective) -> list[str]:
@@ -24,7 +25,10 @@ def rivals_for(objective: Objective) -> list[str]:
     special = [name for name in _SPECIALISED if not METHODS[name].obstacle(objective)]
     if "walksat" in special:
         return ["walksat"]
-    return special if "tabu" in special else [*_FOR_ANY, *special]
+    if "tabu" in special:
+        return special
+    hopping = [] if objective.discrete.any() else ["basinhopping"]
+    return [*_FOR_ANY, *hopping, *special]
 
 
 class ClassicalCost(NamedTuple):
@@ -59,26 +63,31 @@ class RivalSeries:
     @property
     def curve(self) -> Curve:
         """In seconds. Restarts are independent, so the cores share them without loss."""
-        times = self._timed_calls if METHODS[self.method].is_compiled else self.evaluation_times
-        each_call = {size: seconds / self.cores for size, seconds in times.items()}
+        each_call = self._each_call
         measured = {size: calls.times(each_call[size]) for size, calls in self.calls.items()}
         ranked = [
             size for size, each in self.outcomes.items() if successes(each) >= LEAST_SUCCESSES
         ]
-        return Curve(measured, self.growth, each_call, ranked)
+        return Curve(measured, ranked)
 
-    def expected_wall_seconds(self, size: int) -> float:
-        """What playing one trial there would take here."""
-        draws = Curve({}, self.growth, self._timed_calls, ()).at(size)
-        return draws.value if draws else math.inf
+    def expected_seconds_here(self, size: int) -> float:
+        """What playing one trial there would take, in Python if that is what it is written in."""
+        return self._extrapolated(size, self._timed_calls).value
 
     def at(self, size: int) -> ClassicalCost:
         if size in self.outcomes:
             return ClassicalCost(self.method, self.curve.measured[size], self.calls[size], True)
-        growth, seconds = self.growth, self.curve.at(size)
-        if not (growth and seconds):
-            return ClassicalCost(self.method, UNBOUNDED, UNBOUNDED, False)
-        return ClassicalCost(self.method, seconds, growth.at(size), False)
+        calls = self.growth.at(size) if self.growth else UNBOUNDED
+        return ClassicalCost(self.method, self._extrapolated(size, self._each_call), calls, False)
+
+    def _extrapolated(self, size: int, each_call: Mapping[int, float]) -> Expectation:
+        draws = self.growth.cost_draws([size], each_call) if self.growth else None
+        return UNBOUNDED if draws is None else median_of(draws)
+
+    @property
+    def _each_call(self) -> dict[int, float]:
+        times = self._timed_calls if METHODS[self.method].is_compiled else self.evaluation_times
+        return {size: seconds / self.cores for size, seconds in times.items()}
 
     @property
     def _timed_calls(self) -> dict[int, float]:
@@ -93,3 +102,12 @@ def fastest(rivals: Sequence[RivalSeries], size: int) -> ClassicalCost:
     costs = [cost for each in rivals if (cost := each.at(size)).seconds.value < math.inf]
     nothing = ClassicalCost(None, UNBOUNDED, UNBOUNDED, False)
     return min(costs, key=lambda cost: (not cost.measured, cost.seconds.value), default=nothing)
+
+
+def hardest(rivals: Sequence[RivalSeries]) -> RivalSeries:
+    """The fastest at the largest size at which any succeeded often enough to tell."""
+    size = max((size for each in rivals for size in each.curve.ranked), default=None)
+    if size is None:
+        return rivals[0]
+    ranked = [each for each in rivals if size in each.curve.ranked]
+    return min(ranked, key=lambda each: each.at(size).seconds.value)

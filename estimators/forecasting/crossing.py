@@ -1,4 +1,4 @@
-"""From which size one cost falls below another, and stays there."""
+"""Whether one cost falls below another and stays there: as measured, or if their rates hold."""
 
 from __future__ import annotations
 
@@ -9,41 +9,32 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimators.forecasting.growth import Growth, median_of
+from estimators.forecasting.growth import LEAST_SIZES, is_usable, median_of
+from estimators.forecasting.rates import Trendline
 from quads_circuits.arrays import Floats
 from simulate.loop.statistics import Expectation
 
-# The cost of one call is a polynomial of the size, of at most this degree.
-_STEEPEST_CALL = 4
-_VERDICTS = ("measured", "extrapolated", "unknown", "never")
-
 
 class Curve(NamedTuple):
-    """A cost against the size: the calls, which alone follow a fitted law, and the cost of each."""
+    """A cost at each size that was played."""
 
     measured: Mapping[int, Expectation]
-    calls: Growth | None
-    each_call: Mapping[int, float]
-    """At the measured sizes, and at any others at which it was compiled or timed."""
     ranked: Collection[int]
-    """The sizes at which enough trials succeeded to tell a lead."""
+    """The sizes at which its trials can tell a lead."""
 
-    def draws(self, sizes: ArrayLike, seed: int = 0) -> Floats | None:
-        """Logarithms [draw, size]. Between and beyond known sizes, a call's cost is a power law."""
-        known = {size: cost for size, cost in sorted(self.each_call.items()) if 0 < cost < math.inf}
-        if not (self.calls and known):
-            return None
-        xs, ys, wanted = np.log(list(known)), np.log(list(known.values())), np.log(sizes)
-        recent = slice(-3, None)
-        slope = np.polyfit(xs[recent], ys[recent], 1)[0] if len(known) > 1 else 0.0
-        beyond = np.clip(slope, 0, _STEEPEST_CALL) * np.maximum(wanted - xs[-1], 0)
-        return self.calls.draws(sizes, seed) + np.interp(wanted, xs, ys) + beyond
+    @property
+    def is_sound(self) -> bool:
+        """Whether its rate rests on enough such sizes to be quoted."""
+        return len(self._ranked_costs) >= LEAST_SIZES
 
-    def at(self, size: int) -> Expectation | None:
-        if size in self.measured:
-            return self.measured[size]
-        draws = self.draws([size])
-        return None if draws is None else median_of(draws)
+    @property
+    def trendline(self) -> Trendline | None:
+        return Trendline.fit(self._ranked_costs if self.is_sound else self.measured)
+
+    @property
+    def _ranked_costs(self) -> dict[int, Expectation]:
+        costs = self.measured.items()
+        return {size: cost for size, cost in costs if size in self.ranked and is_usable(cost)}
 
 
 class Trend(NamedTuple):
@@ -59,9 +50,11 @@ class Crossing(NamedTuple):
     """The verdict is one of four.
 
     - `measured`: it is ahead from `dim` up to the last size that could be compared.
-    - `extrapolated`: nineteen draws in twenty are ahead by the horizon, and half by `dim`.
-    - `never`: nineteen in twenty are still behind there.
+    - `extrapolated`: if both rates hold, 95 % of draws lead by the horizon, and half by `dim`.
+    - `never`: if both rates hold, 95 % are still behind there.
     - `unknown`: the sizes are too few, or the draws disagree.
+
+    Rates need not hold, so only the first is ever stated in words.
     """
 
     verdict: str
@@ -74,12 +67,6 @@ class Crossing(NamedTuple):
     quads_unbounded: list[int]
     """Where the first cost is unbounded."""
     rival_unbounded: list[int]
-
-    @property
-    def lateness(self) -> tuple[float, ...]:
-        """To sort by. Of two that never cross, the later has the wider gap as measured."""
-        gap = self.trend.ratio if self.trend else 0
-        return _VERDICTS.index(self.verdict), self.dim or 0, -(self.chance or 0), gap
 
     def to_dict(self) -> dict[str, Any]:
         return self._asdict() | {"trend": self.trend and self.trend._asdict()}
@@ -108,22 +95,12 @@ def crossing(ours: Curve, theirs: Curve, horizon: int) -> Crossing:
     return found
 
 
-def last_of(crossings: Mapping[str, Crossing]) -> tuple[str, Crossing]:
-    """The rival that holds out longest. To win takes beating all, so each bounds the interval."""
-    rival = max(crossings, key=lambda name: crossings[name].lateness)
-    found = crossings[rival]
-    if found.dim_interval is None:
-        return rival, found
-    intervals = [each.dim_interval for each in crossings.values() if each.dim_interval]
-    early = max(early for early, _ in intervals)
-    late = found.dim_interval[1] and max(late or 0 for _, late in intervals)
-    return rival, found._replace(dim_interval=(early, late))
-
-
 def log_ratios(ours: Curve, theirs: Curve, sizes: ArrayLike) -> Floats:
-    """[draw, size]. There are no draws unless both have a law."""
-    mine, rivals = ours.draws(sizes, seed=0), theirs.draws(sizes, seed=1)
-    return np.empty(0) if mine is None or rivals is None else mine - rivals
+    """[draw, size]. There are no draws unless both have a rate."""
+    mine, rivals = ours.trendline, theirs.trendline
+    return (
+        mine.draws(sizes, seed=0) - rivals.draws(sizes, seed=1) if mine and rivals else np.empty(0)
+    )
 
 
 def _leads(ours: Curve, theirs: Curve, size: int) -> bool:
@@ -142,8 +119,9 @@ def _extrapolated(found: Crossing, ours: Curve, theirs: Curve, horizon: int) -> 
     found = found._replace(chance=float(np.mean(firsts > 0)), trend=trend)
     ordered = np.append(np.sort(firsts[firsts > 0]), firsts[firsts == 0])
     early, middle, late = (int(ordered[int(q * len(ordered))]) or None for q in (0.05, 0.5, 0.95))
+    is_sound = ours.is_sound and theirs.is_sound
     if early is None:
-        return found._replace(verdict="never")
-    if late is None:
-        return found._replace(dim_interval=(early, None))
+        return found._replace(verdict="never") if is_sound else found
+    if late is None or not is_sound:
+        return found._replace(dim_interval=(early, late))
     return found._replace(verdict="extrapolated", dim=middle, dim_interval=(early, late))

@@ -12,8 +12,11 @@ from estimators.forecasting.classical import ClassicalCost
 from estimators.forecasting.crossing import Crossing
 from estimators.forecasting.growth import HeldOut
 from estimators.forecasting.outcomes import QuantumCost
+from estimators.forecasting.rates import Tie, Trendline
 from estimators.physical.hardware import Hardware
-from simulate.loop.statistics import with_intervals
+from quads_circuits.problem.definition import PublishedRate
+from simulate.loop.experiment import QUANTUM_METHODS
+from simulate.loop.statistics import Expectation, with_intervals
 
 FORMAT = "quads-forecast"
 
@@ -26,20 +29,19 @@ class Size(NamedTuple):
     gas: QuantumCost
     classical: ClassicalCost
 
-    @property
-    def winner(self) -> str | None:
-        """The faster of the two quantum methods. One that ran no circuit does not count."""
-        times = {name: getattr(self, name).least_seconds for name in ("quads", "gas")}
-        ran = [name for name, seconds in times.items() if 0 < seconds < math.inf]
-        return min(ran, key=times.__getitem__, default=None)
+    def gap(self, method: str) -> Expectation | None:
+        """The method's time over the fastest rival's. A run that is mostly classical has none."""
+        cost: QuantumCost = getattr(self, method)
+        times = cost.least_seconds, self.classical.seconds
+        if cost.mostly_classical or not all(0 < each.value < math.inf for each in times):
+            return None
+        return times[0].over(times[1])
 
     @property
     def speedup_needed(self) -> float | None:
-        """How much faster an iterate of the winner would have to be to tie with the rival."""
-        rival = self.classical.seconds.value
-        if self.winner is None or not 0 < rival < math.inf:
-            return None
-        return float(getattr(self, self.winner).least_seconds / rival)
+        """The lesser gap: how much faster an iterate would have to be for a tie."""
+        gaps = filter(None, map(self.gap, QUANTUM_METHODS))
+        return min((float(gap.value) for gap in gaps), default=None)
 
     def to_dict(self) -> dict[str, Any]:
         costs = {
@@ -49,8 +51,31 @@ class Size(NamedTuple):
         return self._asdict() | costs | {"speedup_needed": self.speedup_needed}
 
 
+class Outlook(NamedTuple):
+    """What can be known of one quantum method against the rivals. Any part of it may be lacking."""
+
+    size: Size | None
+    """The largest that was simulated and has a gap."""
+    trendline: Trendline | None
+    """Of its time."""
+    tie: Tie | None
+
+    def to_dict(self, method: str) -> dict[str, Any]:
+        size, tie = self.size, self.tie
+        gap = {"dim": size.dim, "rival": size.classical.method} if size else {}
+        return {
+            "gap": size and with_intervals(gap | {"ratio": size.gap(method)}),
+            "growth": _growth(self.trendline),
+            "tie": tie and with_intervals(tie._asdict()),
+        }
+
+
+def _growth(line: Trendline | None) -> dict[str, Any] | None:
+    return with_intervals({"dims": line.sizes, "rate": line.rate}) if line else None
+
+
 class Crossover(NamedTuple):
-    """Of the quantum method that comes closest, against the rival that holds out longest."""
+    """Of the quantum method that comes closest, against the hardest rival."""
 
     method: str
     rival: str
@@ -85,6 +110,11 @@ class Settings(NamedTuple):
 class Findings:
     settings: Settings
     sizes: list[Size]
+    outlooks: Mapping[str, Outlook]
+    """By quantum method."""
+    rival_trendline: Trendline | None
+    """Of the hardest rival's time."""
+    published: PublishedRate | None
     crossover: Crossover
     quads_against_gas: Crossing
     """In Toffolis."""
@@ -100,6 +130,14 @@ class Findings:
             "format": FORMAT,
             "settings": settings,
             "sizes": [size.to_dict() for size in self.sizes],
+            "outlook": {
+                **{method: each.to_dict(method) for method, each in self.outlooks.items()},
+                "classical": {
+                    "method": self.crossover.rival,
+                    "growth": _growth(self.rival_trendline),
+                    "published": self.published and self.published._asdict(),
+                },
+            },
             "crossover": self.crossover.to_dict(),
             "quads_against_gas": self.quads_against_gas.to_dict(),
             "laws": {name: [t._asdict() for t in tests] for name, tests in self.laws.items()},

@@ -1,4 +1,4 @@
-"""The steps of a forecast: measure, compile, and look for the crossover."""
+"""The steps of a forecast: measure, compile, and compare the rates of growth."""
 
 from __future__ import annotations
 
@@ -9,15 +9,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import product
 
+import numpy as np
+
 from estimators.forecasting import pace
-from estimators.forecasting.classical import RivalSeries, fastest, rivals_for
-from estimators.forecasting.crossing import Crossing, crossing, last_of
-from estimators.forecasting.findings import Crossover, Findings, Settings, Size
-from estimators.forecasting.growth import LEAST_SIZES
+from estimators.forecasting.classical import RivalSeries, fastest, hardest, rivals_for
+from estimators.forecasting.crossing import Curve, crossing
+from estimators.forecasting.findings import Crossover, Findings, Outlook, Settings, Size
+from estimators.forecasting.growth import LEAST_SIZES, median_of
 from estimators.forecasting.outcomes import Outcome, QuantumCost
 from estimators.forecasting.pace import Played
 from estimators.forecasting.playing import Player
 from estimators.forecasting.quantum import QuantumSeries
+from estimators.forecasting.rates import Trendline
 from estimators.forecasting.sizes import Family
 from estimators.runs.comparison import LEAST_SUCCESSES, measure_evaluation_time
 from estimators.runs.goals import GivenGoal, judge_of
@@ -32,8 +35,8 @@ from simulate.loop.optimisers.parameters import Parameters
 # A rival is played beyond the simulated sizes if a trial there should take no longer than this,
 # and is cut off at so many times the evaluations expected.
 _RIVAL_SECONDS, _RIVAL_PATIENCE = 2.0, 30
-# The crossover's own circuits are compiled up to so many times the largest size that was asked.
-_FARTHEST_COMPILED = 2
+# Compiled rivals are also played at so many sizes between the last one simulated and twice that.
+_FURTHER_SIZES = 5
 _QUICK_SECONDS = 25
 _LARGE_P_ERROR = 0.2
 
@@ -46,7 +49,8 @@ class Forecaster:
         self._quantum: dict[str, QuantumSeries] = {}
         self._rivals: list[RivalSeries] = []
         self._measured: list[int] = []
-        self._projected: list[int] = []
+        self._reached = 0
+        """The largest size beyond the simulated ones at which the rivals have been tried."""
 
     def measure(self, sizes: Sequence[int], is_brief: bool) -> None:
         """Refuses, before any trial, a size that could not be played.
@@ -149,15 +153,23 @@ class Forecaster:
             progress(f"Compiling size {size}", done, len(self._quantum))
             series.project(size, problem)
         progress(f"Compiling size {size}", len(self._quantum), len(self._quantum))
-        self._play_quick_rivals(size, problem)
-        self._projected.append(size)
-
-    def _play_quick_rivals(self, size: int, problem: Problem) -> None:
-        """Small sizes can make a rival look polynomial, so it is played wherever that is quick."""
-        quick = [r for r in self._rivals if r.expected_wall_seconds(size) <= _RIVAL_SECONDS]
+        self._play_fast_rivals_below(size)
         seconds = measure_evaluation_time(problem)
         for rival in self._rivals:
             rival.evaluation_times[size] = seconds
+        self._play_if_quick(size, self._rivals)
+
+    def _play_fast_rivals_below(self, size: int) -> None:
+        """Small sizes overstate a rival's rate of growth, so it is measured on larger ones."""
+        fast = [each for each in self._rivals if METHODS[each.method].is_compiled]
+        last = self._measured[-1]
+        for further in np.linspace(last, 2 * last, _FURTHER_SIZES + 1)[1:].round().astype(int):
+            if max(last, self._reached) < further < size:
+                self._play_if_quick(int(further), fast)
+
+    def _play_if_quick(self, size: int, rivals: list[RivalSeries]) -> None:
+        self._reached = max(self._reached, size)
+        quick = [each for each in rivals if each.expected_seconds_here(size) <= _RIVAL_SECONDS]
         if not quick or size < self._measured[-1]:
             return
         with suppress(InputError):
@@ -190,13 +202,6 @@ class Forecaster:
             rival.add(size, played[rival.method])
             rival.evaluation_times[size] = seconds
 
-    def compile_at_crossover(self) -> None:
-        """Its time and its machine are then those of a circuit that exists."""
-        dim, known = self._closest()[2].dim, [*self._measured, *self._projected]
-        if dim and dim not in known and dim <= _FARTHEST_COMPILED * max(known):
-            with suppress(InputError):
-                self.project(dim, self._family.problem(dim))
-
     def findings(self, warnings: list[str]) -> Findings:
         quads, gas = (self._quantum[method] for method in QUANTUM_METHODS)
         sizes = [
@@ -204,10 +209,15 @@ class Forecaster:
             for n in sorted(quads.costs)
         ]
         every: list[QuantumSeries | RivalSeries] = [quads, gas, *self._rivals]
+        rival = hardest(self._rivals)
+        outlooks = {each.method: self._outlook(each, rival, sizes) for each in (quads, gas)}
         return Findings(
             self._settings,
             sizes,
-            self._crossover(sizes),
+            outlooks,
+            _quotable(rival.curve),
+            self._family.problem(self._measured[0]).published_rate,
+            self._crossover(rival, sizes),
             crossing(quads.curve("toffoli"), gas.curve("toffoli"), self._settings.horizon),
             {each.method: growth.tests for each in every if (growth := each.growth)},
             {each.method: each.circuit_check for each in (quads, gas)},
@@ -215,30 +225,37 @@ class Forecaster:
             warnings,
         )
 
-    def _closest(self) -> tuple[str, str, Crossing]:
-        """A method must beat every rival that has a law, or else every one that was played."""
-        rivals = [each for each in self._rivals if each.growth] or self._rivals
-        horizon, hardest = self._settings.horizon, []
-        for method, series in self._quantum.items():
-            curve = series.curve("seconds")
-            against = {each.method: crossing(curve, each.curve, horizon) for each in rivals}
-            hardest.append((method, *last_of(against)))
-        # A method with no law of its own does not make the other's verdict unknown.
-        judged = [each for each in hardest if self._quantum[each[0]].growth] or hardest
-        return min(judged, key=lambda found: found[2].lateness)
+    def _outlook(self, series: QuantumSeries, rival: RivalSeries, sizes: list[Size]) -> Outlook:
+        compared = [size for size in sizes if size.measured and size.gap(series.method)]
+        ours, theirs = _quotable(series.curve("seconds")), _quotable(rival.curve)
+        tie = series.tie_with(theirs, self._settings.horizon) if ours and theirs else None
+        return Outlook(compared[-1] if compared else None, ours, tie)
 
-    def _crossover(self, sizes: list[Size]) -> Crossover:
-        method, rival, found = self._closest()
+    def _crossover(self, rival: RivalSeries, sizes: list[Size]) -> Crossover:
+        """Of the method with the lesser gap, at the largest simulated size that has one."""
+        gaps = [
+            (-size.dim, gap.value, method)
+            for size in sizes
+            for method in QUANTUM_METHODS
+            if size.measured and (gap := size.gap(method))
+        ]
+        series = self._quantum[min(gaps)[-1] if gaps else QUANTUM_METHODS[0]]
+        curve = series.curve("seconds")
+        found = crossing(curve, rival.curve, self._settings.horizon)
         seconds = qubits = None
-        if found.dim:
-            series = self._quantum[method]
-            cost: QuantumCost | None = series.costs.get(found.dim)
-            estimate = series.curve("seconds").at(found.dim)
-            seconds = cost.least_seconds if cost else estimate and estimate.value
-            qubits = cost and cost.physical_qubits.value
+        if found.dim in series.costs:
+            cost = series.costs[found.dim]
+            seconds, qubits = cost.least_seconds.value, cost.physical_qubits.value
+        elif found.dim and curve.trendline:
+            seconds = median_of(curve.trendline.draws([found.dim])).value
         needs = {size.dim: need for size in sizes if (need := size.speedup_needed)}
         dim = min(needs, key=needs.__getitem__, default=None)
-        return Crossover(method, rival, found, seconds, qubits, dim and needs[dim], dim)
+        least = dim and needs[dim]
+        return Crossover(series.method, rival.method, found, seconds, qubits, least, dim)
+
+
+def _quotable(curve: Curve) -> Trendline | None:
+    return curve.trendline if curve.is_sound else None
 
 
 def _suits_all(method: str, objectives: Iterable[list[Objective]]) -> bool:

@@ -32,6 +32,8 @@ THEORY = "√(N/t)"
 _SCATTERS = {0.1: 0.2, 0.2: 0.3, 0.4: 0.3, 0.8: 0.2}
 _BENDS = {0.04: 0.5, 0.12: 0.35, 0.35: 0.15}
 _UNKNOWN = 100.0
+# The cost of one call is a polynomial of the size, of at most this degree.
+_STEEPEST_CALL = 4
 # A 5–95 % interval is so many standard deviations wide.
 _INTERVAL_WIDTH = 3.29
 
@@ -68,11 +70,11 @@ class Growth:
         cls, counts: Mapping[int, Expectation], theory: Callable[[Floats], Floats] | None = None
     ) -> Growth | None:
         """None unless enough sizes, the last among them, have a bounded count."""
-        usable = {size: count for size, count in sorted(counts.items()) if _is_usable(count)}
+        usable = {size: count for size, count in sorted(counts.items()) if is_usable(count)}
         if len(usable) < LEAST_SIZES or max(usable) != max(counts):
             return None
-        values, intervals = (np.log(each) for each in zip(*usable.values(), strict=True))
-        errors = np.ptp(intervals, axis=1) / _INTERVAL_WIDTH
+        values = np.log([float(count.value) for count in usable.values()])
+        errors = np.array(list(map(log_error, usable.values())))
         return cls(np.array(list(usable), float), values, errors, theory)
 
     def at(self, size: int) -> Expectation:
@@ -86,6 +88,16 @@ class Growth:
         # Other instances and seeds would differ as much as those that were measured do.
         spreads = np.hypot(chosen[:, 1], np.median(self.errors))
         return np.maximum(chosen[:, 0] + spreads * rng.standard_normal((DRAWS, 1)), 0)
+
+    def cost_draws(self, sizes: ArrayLike, each_call: Mapping[int, float]) -> Floats | None:
+        """The same for all the calls' cost. That of one is a power of the size, where not known."""
+        known = {size: cost for size, cost in sorted(each_call.items()) if 0 < cost < math.inf}
+        if not known:
+            return None
+        xs, ys, wanted = np.log(list(known)), np.log(list(known.values())), np.log(sizes)
+        slope = np.polyfit(xs[-3:], ys[-3:], 1)[0] if len(known) > 1 else 0.0
+        beyond = np.clip(slope, 0, _STEEPEST_CALL) * np.maximum(wanted - xs[-1], 0)
+        return self.draws(sizes) + np.interp(wanted, xs, ys) + beyond
 
     @property
     def law(self) -> str:
@@ -162,5 +174,10 @@ def median_of(logs: Floats) -> Expectation:
     return Expectation(middle, (low, high))
 
 
-def _is_usable(count: Expectation) -> bool:
+def log_error(count: Expectation) -> float:
+    """The standard error of its logarithm."""
+    return math.log(count.interval[1] / count.interval[0]) / _INTERVAL_WIDTH
+
+
+def is_usable(count: Expectation) -> bool:
     return count.interval[0] > 0 and count.interval[1] < math.inf

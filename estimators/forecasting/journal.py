@@ -10,16 +10,20 @@ from estimators.forecasting.outcomes import Outcome
 from quads_circuits.errors import InputError
 from quads_circuits.files import check_destination, read_text, write_text
 from quads_circuits.records import SCHEMA, plain
-from simulate.loop.experiment import Experiment
+from simulate.loop.experiment import METHODS, Experiment
 
 _FORMAT = "quads-forecast-trials"
 _HEADER = {"format": _FORMAT, "schema": SCHEMA}
+# Raise this when a compiled rival's timing changes, so that its trials are played anew.
+_SOLVERS = 2
 
 
 def key_of(experiment: Experiment) -> str:
     """It covers every setting, so a file may hold the trials of several forecasts."""
-    settings = json.dumps(plain(experiment.to_dict() | {"stop": experiment.stop}), sort_keys=True)
-    return hashlib.sha256(settings.encode()).hexdigest()[:24]
+    settings = experiment.to_dict() | {"stop": experiment.stop}
+    if METHODS[experiment.method].is_compiled:
+        settings["solvers"] = _SOLVERS
+    return hashlib.sha256(json.dumps(plain(settings), sort_keys=True).encode()).hexdigest()[:24]
 
 
 def check_is_no_journal(path: str | Path, in_use: str | Path | None = None) -> None:

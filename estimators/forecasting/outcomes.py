@@ -13,7 +13,7 @@ from attrs import asdict
 from estimators.forecasting.typical import Habits, habits_of
 from estimators.physical.design import least_seconds, physical_cost
 from estimators.physical.hardware import Hardware
-from estimators.runs.comparison import LEAST_SUCCESSES
+from estimators.runs.comparison import LEAST_SUCCESSES, is_mostly_classical
 from estimators.runs.generations import GenerationCost, trial_costs
 from quads_circuits.planning.counts import Counts
 from simulate.loop.experiment import Experiment
@@ -115,6 +115,8 @@ class QuantumCost(NamedTuple):
     remark: str | None = None
     successes: int = 0
     """Among the trials that were simulated."""
+    mostly_classical: bool = False
+    """Whether those hardly used a circuit, so that their cost says nothing of a quantum search."""
 
     @classmethod
     def unknown(cls, remark: str, calls: Expectation = UNBOUNDED) -> QuantumCost:
@@ -146,16 +148,17 @@ class QuantumCost(NamedTuple):
             float(np.sum(times)) / sum(each.calls for each in outcomes),
             machine.reason,
             successes(outcomes),
+            is_mostly_classical(outcomes),
         )
 
     @property
     def ranks(self) -> bool:
-        """Whether it succeeded often enough to be compared."""
-        return self.successes >= LEAST_SUCCESSES
+        """Whether it is a quantum search, and succeeded often enough to be compared."""
+        return self.successes >= LEAST_SUCCESSES and not self.mostly_classical
 
     @property
-    def least_seconds(self) -> float:
+    def least_seconds(self) -> Expectation:
         """Its time or, where it has no machine, a bound from below."""
         if self.seconds.value < math.inf:
-            return self.seconds.value
-        return self.oracle_calls.value * self.seconds_per_call
+            return self.seconds
+        return self.oracle_calls.times(self.seconds_per_call)

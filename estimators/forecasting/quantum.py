@@ -11,6 +11,7 @@ from attrs import Factory, define
 from estimators.forecasting.crossing import Curve
 from estimators.forecasting.growth import Growth
 from estimators.forecasting.outcomes import Outcome, QuantumCost
+from estimators.forecasting.rates import Tie, Trendline, tie_within_a_year
 from estimators.forecasting.typical import Habits, typical_circuits
 from estimators.physical.design import least_seconds, physical_cost
 from estimators.physical.hardware import Hardware
@@ -66,15 +67,14 @@ class QuantumSeries:
     def curve(self, unit: str) -> Curve:
         """In `seconds` or in `toffoli`."""
         measured = {size: getattr(self.costs[size], unit) for size in self.outcomes}
-        each_call = {
-            size: cost.seconds_per_call
-            if unit == "seconds"
-            else cost.toffoli.value / cost.oracle_calls.value
-            for size, cost in self.costs.items()
-            if cost.oracle_calls.value < math.inf
-        }
-        ranked = [size for size, cost in self.costs.items() if cost.ranks]
-        return Curve(measured, self.growth, each_call, ranked)
+        return Curve(measured, [size for size, cost in self.costs.items() if cost.ranks])
+
+    def tie_with(self, rival: Trendline, horizon: int) -> Tie | None:
+        """Its own time goes by its law of calls and its compiled circuits, and not by its rate."""
+        sizes = np.arange(max(self.outcomes), max(horizon, *self.outcomes) + 1)
+        each_call = {size: cost.seconds_per_call for size, cost in self.costs.items()}
+        draws = self.growth.cost_draws(sizes, each_call) if self.growth else None
+        return None if draws is None else tie_within_a_year(sizes, draws, rival)
 
     def project(self, size: int, problem: Problem) -> None:
         """Compile, verify and cost the typical circuits at a size that was not measured."""

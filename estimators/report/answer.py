@@ -46,7 +46,9 @@ def answer_sentences(report: ReportFindings) -> list[str]:
     if report.tuned:
         sentences.append(_beside(report.main, lead.quads))
         sentences += [each for each in _caveats(report.main, request) if each not in sentences]
-    sentences += [_preparation(lead), against_gas(report), *against_classical(lead)]
+    if not lead.quads.is_mostly_classical:
+        sentences.append(_preparation(lead))
+    sentences += [against_gas(report), *against_classical(lead)]
     sentences += [*_planning(lead), *cheapest_budget(lead)]
     if report.trade:
         sentences.append(cheapest_setting(report.trade))
@@ -62,7 +64,7 @@ def _beside(fixed: PresetFindings, tuned: RunCost) -> str:
     if math.isinf(toffoli := fixed.quads.toffoli.value):
         return f"{settings}, no trial found the optimum."
     words = f"{settings}, it takes {number(toffoli)} Toffolis"
-    if 0 < tuned.toffoli.value < math.inf:
+    if 0 < tuned.toffoli.value < math.inf and not tuned.is_mostly_classical:
         words += f", or {number(toffoli / tuned.toffoli.value, 2)} times as many"
     return f"{words}, of which the preparation has {percent(fixed.quads.preparation_share)}."
 
@@ -168,6 +170,13 @@ def _cost(findings: PresetFindings, request: Asked) -> str:
         )
     if findings.is_tuned and not run.iterates.value:
         return f"{name} finds {goal} by classical sampling alone, with no circuit."
+    if run.is_mostly_classical:
+        return (
+            f"{name} finds {goal} almost by plain sampling: of "
+            f"{number(calls_of(run.result).value)} oracle calls, only "
+            f"{number(run.iterates.value, 2)} are Grover iterates. The problem is too easy for its "
+            "gates to say anything of a quantum search."
+        )
     logical = (
         f"{name} finds {goal} for an expected {number(run.toffoli.value)} Toffolis "
         f"({number(run.t_count.value)} T gates), on at most {run.physical.workload.qubits:,} "
@@ -182,7 +191,7 @@ def _cost(findings: PresetFindings, request: Asked) -> str:
 
 
 def _first_hit(run: RunCost) -> Iterator[str]:
-    if run.first_hit and run.first_hit.result.p_global:
+    if run.first_hit and run.first_hit.result.p_global and not run.is_mostly_classical:
         toffoli = number(run.first_hit.toffoli.value)
         yield f"Cut off at their first hit of the optimum, the same trials take {toffoli} Toffolis."
 

@@ -144,8 +144,8 @@ def _of_runs(findings: PresetFindings, request: Asked) -> dict[str, str]:
         notes["Break-even"] = (
             "Each dimension gets its own circuits and its own machine, and a classical evaluation "
             "takes a time in proportion to D. Above 24 bits in all, runs are Monte Carlo "
-            "estimates. The calls are extrapolated as in a forecast, and the cost of each as a "
-            "power of D. Nothing guarantees that the trend goes on."
+            "estimates. A trend is a straight line through the logarithms of the costs, from half "
+            "the largest D up. Nothing guarantees that it goes on."
         )
     return notes
 

@@ -134,11 +134,11 @@ def over_dimension(ours: Curve, theirs: Curve, crossing: Crossing, label: str, a
     axes.plot(dims, [r.value for r in ratios], "o-", color=BLUE, markersize=4, label="simulated")
     _intervals(axes, dims, [r.interval for r in ratios], BLUE)
     if crossing.trend and crossing.verdict != "measured":
-        beyond = np.arange(dims[-1], (crossing.dim or 2 * dims[-1]) + 1)
+        beyond = np.arange(dims[-1], 2 * dims[-1] + 1)
         low, middle, high = np.exp(
             np.quantile(log_ratios(ours, theirs, beyond), [0.05, 0.5, 0.95], 0)
         )
-        axes.plot(beyond, middle, color=BLUE, linestyle="--", label="extrapolated")
+        axes.plot(beyond, middle, color=BLUE, linestyle="--", label="if the trend held")
         axes.fill_between(beyond, low, high, color=BLUE, alpha=0.12, linewidth=0)
     axes.set(xlabel="coordinates, D", ylabel=label)
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)

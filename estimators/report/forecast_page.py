@@ -16,8 +16,9 @@ from estimators.report.document import (
     Text,
     TextTable,
 )
+from estimators.report.forecast_answer import sentences
 from estimators.report.forecast_plot import draw_times, draw_toffolis
-from quads_circuits.wording import duration, listing, number, percent, plural, shortened
+from quads_circuits.wording import duration, number, percent, plural, shortened
 from simulate.loop.experiment import QUANTUM_METHODS
 from simulate.loop.methods import METHODS
 from simulate.loop.statistics import Expectation
@@ -49,90 +50,12 @@ def document(findings: Findings) -> Document:
     subject = settings.function.replace("_", " ") if named else "a formula"
     shown = {title: blocks for title, blocks in sections.items() if blocks}
     return Document(
-        f"When a quantum search would win on {subject}", shortened(settings.formula), shown
+        f"Quantum against classical search on {subject}", shortened(settings.formula), shown
     )
-
-
-def sentences(findings: Findings) -> list[str]:
-    found = [_verdict(findings), *_speedup(findings), *_better_search(findings)]
-    if findings.failed_checks:
-        found.insert(0, "A check of the circuits FAILED. Do not use these figures.")
-    measured = [size.dim for size in findings.sizes if size.measured]
-    return [
-        *found,
-        f"Sizes {listing(list(map(str, measured)))} were simulated. At the others the circuits "
-        "were compiled and checked, and the calls are extrapolated. Quantum times are modelled.",
-    ]
 
 
 def _title(method: str) -> str:
     return METHODS[method].title
-
-
-def _verdict(findings: Findings) -> str:
-    crossover, horizon = findings.crossover, findings.settings.horizon
-    found, method, rival = crossover.crossing, _title(crossover.method), _title(crossover.rival)
-    if found.verdict == "never":
-        return (
-            f"On this hardware, neither QuADS nor GAS ever beats the best classical code: {rival} "
-            f"stays ahead up to size {horizon}, in at least nineteen forecasts of twenty."
-        )
-    if found.verdict == "unknown" and found.chance is not None and found.dim_interval:
-        return (
-            f"These trials do not settle whether {method} ever beats {rival}. It does by size "
-            f"{horizon} in {percent(found.chance)} of the forecasts, and from size "
-            f"{found.dim_interval[0]} at the earliest."
-        )
-    if found.verdict == "unknown":
-        return (
-            "Whether a quantum run ever wins cannot be told: that takes successes at three sizes, "
-            "the largest among them. Give more trials, or other sizes with --dim."
-        )
-    cost = f"It then takes {duration(crossover.seconds)}"
-    if crossover.physical_qubits and crossover.physical_qubits < math.inf:
-        cost += f", on {number(crossover.physical_qubits)} physical qubits."
-    else:
-        cost += " at least. No machine was designed for that."
-    if found.verdict == "measured":
-        return f"{method} beats {rival} from size {found.dim}, as simulated. {cost}"
-    early, late = found.dim_interval or (None, None)
-    size = f"size {found.dim} ({early} to {late})"
-    return f"By extrapolation, {method} overtakes {rival} at {size}. {cost}"
-
-
-def _speedup(findings: Findings) -> Iterator[str]:
-    crossover = findings.crossover
-    if not crossover.speedup_needed or crossover.speedup_needed <= 1:
-        return
-    words = (
-        f"To tie, an iterate would have to be {number(crossover.speedup_needed, 2)} times faster "
-        f"at size {crossover.speedup_dim}, where the gap is least"
-    )
-    last = findings.sizes[-1]
-    if last.dim != crossover.speedup_dim and last.speedup_needed:
-        words += f", and {number(last.speedup_needed, 2)} times at size {last.dim}"
-    yield f"{words}."
-    winners = (getattr(size, size.winner) for size in findings.sizes if size.winner)
-    if any(winner.seconds.value == math.inf for winner in winners):
-        yield "Where no machine runs the longest shot, the gap is only a bound from below."
-
-
-def _better_search(findings: Findings) -> Iterator[str]:
-    compared = [size for size in findings.sizes if size.quads.ranks and size.gas.ranks]
-    if not compared:
-        return
-    last = compared[-1]
-    ours, theirs = last.quads.toffoli, last.gas.toffoli
-    if not (ours.value and theirs.value):
-        return
-    where = f"At size {last.dim}, the largest at which both succeeded often enough to tell,"
-    ratio = number(max(ours.value / theirs.value, theirs.value / ours.value), 2)
-    if ours.interval[1] < theirs.interval[0]:
-        yield f"{where} QuADS is the better search: GAS takes {ratio} times its Toffolis."
-    elif theirs.interval[1] < ours.interval[0]:
-        yield f"{where} GAS is the better search: QuADS takes {ratio} times its Toffolis."
-    else:
-        yield f"{where} the Toffolis of QuADS and GAS are within each other's intervals."
 
 
 def _size(size: Size) -> str:
@@ -143,11 +66,19 @@ def _cell(figure: Expectation, show: Callable[[float], str]) -> str | Ranged:
     return Ranged.of(*figure, show) if figure.value < math.inf else "–"
 
 
+def _has_bound_for_gap(size: Size) -> bool:
+    return any(size.gap(m) and getattr(size, m).seconds.value == math.inf for m in QUANTUM_METHODS)
+
+
 def time_table(findings: Findings) -> TextTable:
     rows = [
         [
             _size(size),
-            *(_cell(each.seconds, duration) for each in (size.quads, size.gas, size.classical)),
+            *(
+                "classical" if each.mostly_classical else _cell(each.seconds, duration)
+                for each in (size.quads, size.gas)
+            ),
+            _cell(size.classical.seconds, duration),
             (size.classical.method or "–") + ("" if size.classical.measured else "*"),
             number(size.speedup_needed, 2),
         ]
@@ -155,10 +86,13 @@ def time_table(findings: Findings) -> TextTable:
     ]
     caption = (
         "Time until a success, with 5–95 % intervals. * marks what is extrapolated, and – what has "
-        "no success or no machine. The last column is the faster quantum time over the rival's; "
-        "without a machine, that is only a bound from below."
+        "no success or no machine. The gap is the faster quantum time over the rival's."
     )
-    return TextTable(["size", "QuADS", "GAS", "best classical", "rival", "gap"], rows, caption)
+    if any(size.quads.mostly_classical or size.gas.mostly_classical for size in findings.sizes):
+        caption += " A run marked classical hardly used a circuit, and has no gap."
+    if any(map(_has_bound_for_gap, findings.sizes)):
+        caption += " Without a machine, a gap is only a bound from below."
+    return TextTable(["size", "QuADS", "GAS", "best of our rivals", "which", "gap"], rows, caption)
 
 
 def _run_table(findings: Findings, method: str) -> TextTable:
@@ -241,12 +175,15 @@ def _assumptions(findings: Findings) -> dict[str, str]:
         ),
         "Rivals": (
             f"They have {plural(settings.cores, 'core')}, shared without loss. Compiled solvers "
-            "are timed on the computer that made this page. One written in Python is charged its "
-            "evaluations of f, at the time of one in a NumPy batch, and nothing for itself."
+            "are charged their processor time on the computer that made this page. One written in "
+            "Python is charged its evaluations of f, at the time of one in a NumPy batch, and "
+            "nothing for itself."
         ),
         "Extrapolation": (
-            "Nothing guarantees that a law goes on. An interval holds the doubt about the law as "
-            "far as the simulated sizes show it. Two sizes further on, about nine in ten held in "
-            "our tests; further out, they are untested."
+            "A rate is the slope of a line through the logarithms of the times, from half the "
+            "largest size up. Starred figures, and the reach of a year, come from the laws "
+            "instead. Nothing guarantees that a law goes on. An interval holds the doubt about the "
+            "law as far as the simulated sizes show it. Two sizes further on, about nine in ten "
+            "held in our tests; further out, they are untested."
         ),
     }

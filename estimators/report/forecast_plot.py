@@ -12,7 +12,7 @@ from quads_circuits.plotting import COLOURS, saved_figure, title
 from quads_circuits.wording import duration, number
 from simulate.loop.statistics import Expectation
 
-_NAMES = {"quads": "QuADS", "gas": "GAS", "classical": "best classical"}
+_NAMES = {"quads": "QuADS", "gas": "GAS", "classical": "best of our rivals"}
 
 
 def save_plot(findings: Findings, path: str | Path) -> None:
@@ -41,6 +41,8 @@ def _draw(findings: Findings, method: str, key: str, axes: Any) -> None:
         return getattr(getattr(size, method), key)
 
     sizes = [size for size in findings.sizes if 0 < figure(size).value < math.inf]
+    if method != "classical":
+        sizes = [size for size in sizes if not getattr(size, method).mostly_classical]
     if not sizes:
         return
     colour = COLOURS[list(_NAMES).index(method)]

@@ -1,4 +1,4 @@
-"""A forecast: at what size a quantum run would beat the best classical code, and on what."""
+"""A forecast: how the times of quantum runs and of classical rivals grow with the size."""
 
 from __future__ import annotations
 
@@ -51,7 +51,8 @@ class Forecast:
 
     @property
     def _summary(self) -> Summary:
-        from estimators.report.forecast_page import sentences, time_table
+        from estimators.report.forecast_answer import sentences
+        from estimators.report.forecast_page import time_table
 
         return Summary(sentences(self._findings), time_table(self._findings), self.ok)
 
@@ -201,5 +202,4 @@ def forecast(
             forecaster.project_usual()
         for size, problem in problems.items():
             forecaster.project(size, problem)
-        forecaster.compile_at_crossover()
         return Forecast(forecaster.findings(list(dict.fromkeys(warnings))))

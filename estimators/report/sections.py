@@ -288,7 +288,7 @@ def _break_even(found: BreakEven) -> list[Block]:
             ]
         ),
         TextTable(
-            ["D", "QuADS Toffolis", "GAS Toffolis", "QuADS time", "rejection", "best classical"],
+            ["D", "QuADS Toffolis", "GAS Toffolis", "QuADS time", "rejection", "best rival"],
             rows,
             "All times are modelled. † marks Monte Carlo estimates. An unbounded cost means that "
             "no trial succeeded; such points are left out of the charts and the trends.",

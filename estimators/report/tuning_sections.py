@@ -91,10 +91,10 @@ def classical(findings: PresetFindings, problem: Problem) -> list[Block]:
         TextTable(
             ["rival", "successes", "evaluations", "modelled", "timed", "QuADS wins if f takes"],
             rivals,
-            "Until a success. A compiled solver is ranked by its time on the computer that made "
-            "this report. Python code is ranked by a model, which charges only its evaluations. "
-            "Rejection sampling is worked out from its probabilities, and is not timed."
-            + ("" if costs.time_measured else _UNTIMED),
+            "Until a success. A compiled solver is ranked by its processor time on the computer "
+            "that made this report. Python code is ranked by a model, which charges only its "
+            "evaluations. Rejection sampling is worked out from its probabilities, and is not "
+            "timed." + ("" if costs.time_measured else _UNTIMED),
         ),
         TextTable(
             ["evaluations of f for", "QuADS", "GAS"],

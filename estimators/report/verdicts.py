@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from estimators.forecasting.break_even import HORIZON
 from estimators.forecasting.crossing import Crossing
+from estimators.forecasting.growth import LEAST_SIZES
 from estimators.report.document import Ranged
 from estimators.report.findings import PresetFindings, ReportFindings
 from estimators.runs.cost import RunCost
@@ -29,6 +29,9 @@ def _ranking(quads: RunCost, gas: RunCost, is_direct: bool) -> str:
         return "QuADS and GAS are not ranked, because of GAS's stalls."
     if words := _unbounded(quads.result, gas.result, "GAS"):
         return words
+    if quads.is_mostly_classical or gas.is_mostly_classical:
+        idle = "QuADS" if quads.is_mostly_classical else "GAS"
+        return f"QuADS and GAS are not ranked, since {idle} hardly uses a circuit here."
     if not gas.toffoli.value:
         return "GAS needs no Toffolis at all here."
     unit = "T gates, which count the rotations" if is_direct else "Toffolis"
@@ -47,11 +50,15 @@ def _ranking(quads: RunCost, gas: RunCost, is_direct: bool) -> str:
 
 def against_classical(findings: PresetFindings) -> Iterator[str]:
     quads, rival = findings.quads, findings.costs.best_rival
-    if words := _unbounded(quads.result, rival.result, f"The best classical rival, {rival.title},"):
+    if words := _unbounded(
+        quads.result, rival.result, f"The best of our classical rivals, {rival.title},"
+    ):
         yield words
         return
-    classical = f"The best classical rival, {rival.title}, {_effort(findings.costs, rival)}."
-    if not quads.physical.design:
+    classical = (
+        f"The best of our classical rivals, {rival.title}, {_effort(findings.costs, rival)}."
+    )
+    if quads.is_mostly_classical or not quads.physical.design:
         yield classical
         return
     verdict = _verdict(quads.seconds, rival.seconds, rival.title, quads.result, rival.result)
@@ -62,7 +69,7 @@ def against_classical(findings: PresetFindings) -> Iterator[str]:
 
 def _effort(costs: MethodCosts, rival: RivalCost) -> str:
     if rival.is_compiled:
-        return f"takes {duration(rival.seconds.value)} as compiled code, timed on this computer"
+        return f"takes {duration(rival.seconds.value)} of processor time here, as compiled code"
     words = (
         f"needs {number(rival.evaluations.value)} evaluations of f: "
         f"{duration(rival.seconds.value)} as modelled at {duration(costs.evaluation_time)} each"
@@ -117,7 +124,7 @@ def _verdict(ours: Expectation, theirs: Expectation, name: str, *results: Result
 
 
 def cheapest_budget(findings: PresetFindings) -> Iterator[str]:
-    if (best := findings.budgets.cheapest) is None:
+    if (best := findings.budgets.cheapest) is None or findings.quads.is_mostly_classical:
         return
     run = findings.quads
     asked, budget = run.hardware.error_budget, best.machine.hardware.error_budget
@@ -151,18 +158,15 @@ def cheapest_setting(trade: Trade) -> str:
 
 
 def break_even_sentences(crossings: Mapping[str, Crossing]) -> list[str]:
-    clock = ", on this hardware"
     return [
-        crossing_sentence(crossings["gas"], "GAS in Toffolis", ""),
-        crossing_sentence(crossings["rejection"], "rejection sampling on modelled time", clock),
-        crossing_sentence(
-            crossings["classical"], "the best classical rival on modelled time", clock
-        ),
+        crossing_sentence(crossings["gas"], "GAS in Toffolis"),
+        crossing_sentence(crossings["rejection"], "rejection sampling on modelled time"),
+        crossing_sentence(crossings["classical"], "the best of our rivals on modelled time"),
     ]
 
 
-def crossing_sentence(crossing: Crossing, rival: str, where: str) -> str:
-    sentence = f"Against {rival}, {_crossing_verdict(crossing, where)}."
+def crossing_sentence(crossing: Crossing, rival: str) -> str:
+    sentence = f"Against {rival}, {_crossing_verdict(crossing)}."
     for dims, failure in (
         (crossing.quads_unbounded, "QuADS had no success, or no machine,"),
         (crossing.rival_unbounded, "Only QuADS succeeded"),
@@ -172,31 +176,19 @@ def crossing_sentence(crossing: Crossing, rival: str, where: str) -> str:
     return sentence
 
 
-def _crossing_verdict(crossing: Crossing, where: str) -> str:
-    dim, used = crossing.dim, crossing.dims_used
-    early, late = crossing.dim_interval or (None, None)
-    match crossing.verdict:
-        case "measured":
-            first = ", the lowest that could be compared" if dim == used[0] else ""
-            return f"QuADS is ahead from D = {dim}{first}, as simulated"
-        case "extrapolated":
-            return (
-                f"QuADS is not clearly ahead at D = {used[-1]}. By extrapolation only, it breaks "
-                f"even at D = {dim} ({early} to {late}){where}"
-            )
-        case "never":
-            return (
-                f"QuADS never breaks even{where}: it is behind at D = {used[-1]}, and the "
-                f"extrapolated trend does not close the gap by D = {HORIZON}"
-            )
-    if crossing.trend is None:
+def _crossing_verdict(crossing: Crossing) -> str:
+    """What was measured. Where the trend would lead is left to the reader."""
+    used, trend = crossing.dims_used, crossing.trend
+    if crossing.verdict == "measured":
+        first = ", the lowest that could be compared" if crossing.dim == used[0] else ""
+        return f"QuADS is ahead from D = {crossing.dim}{first}, as simulated"
+    if trend is None or len(used) < LEAST_SIZES:
         return (
             "no break-even was shown, and fewer than three dimensions gave bounded costs on both "
-            "sides, which is too few to extrapolate"
+            "sides, which is too few for a trend"
         )
-    if early is None:
-        return f"these trials do not show whether QuADS breaks even{where}"
     return (
-        f"QuADS is not clearly ahead at D = {used[-1]}, and the trend is too uncertain to "
-        f"extrapolate: it may break even from D = {early}, or never{where}"
+        f"no break-even was shown up to D = {used[-1]}. The cost of QuADS over the other's is "
+        f"about {number(trend.ratio, 2)} there, and each further coordinate has multiplied it by "
+        f"{Ranged.of(trend.factor, trend.factor_interval, number)}"
     )

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from attrs import evolve, frozen
@@ -37,9 +37,25 @@ RIVAL_TRIALS = 20
 #: With fewer successes than this, two methods are not ranked.
 LEAST_SUCCESSES = 5
 
+_LEAST_SHARE_OF_ITERATES = 0.1
 _MACHINE_SCOUTS = 5
 _TIMED_POINTS = 4096
 _TIMINGS = 7
+
+
+class _Counted(Protocol):
+    @property
+    def calls(self) -> int: ...
+
+    @property
+    def iterates(self) -> int: ...
+
+
+def is_mostly_classical(trials: Sequence[_Counted]) -> bool:
+    """Whether most trials ran no Grover iterate, or few of all their oracle calls were iterates."""
+    idle = sum(not trial.iterates for trial in trials)
+    iterates, calls = sum(t.iterates for t in trials), sum(t.calls for t in trials)
+    return 2 * idle > len(trials) or iterates < _LEAST_SHARE_OF_ITERATES * calls
 
 
 class Rival(NamedTuple):
@@ -65,7 +81,7 @@ RIVALS = {
     "basinhopping_own": Rival(
         "basinhopping", "basin-hopping with SciPy's defaults", "tuned", RIVAL_TRIALS
     ),
-    "lbfgs": _restarting("lbfgs")._replace(most_trials=8),
+    **{name: _restarting(name)._replace(most_trials=8) for name in ("lbfgs", "leastsquares")},
     **{name: _restarting(name) for name in ("annealing", "tabu", "walksat", "milp")},
 }
 
@@ -181,12 +197,12 @@ class Comparison:
 
 
 def measure_evaluation_time(problem: Problem) -> float:
-    """Seconds for one evaluation of f in a batch, to the two digits that a timing is good for."""
+    """Processor seconds for one evaluation of f in a batch, which are good to two digits."""
     rng = np.random.default_rng(0)
     positions = problem.positions(*(rng.integers(a.size, size=_TIMED_POINTS) for a in problem.axes))
     best = math.inf
     for _ in range(_TIMINGS):
-        start = time.perf_counter()
+        start = time.thread_time()
         problem.at_positions(positions)
-        best = min(best, time.perf_counter() - start)
+        best = min(best, time.thread_time() - start)
     return float(f"{max(best / _TIMED_POINTS, 1e-10):.2g}")

@@ -15,6 +15,7 @@ from estimators.physical.design import PhysicalCost, physical_cost
 from estimators.physical.fitting import with_budget_that_fits
 from estimators.physical.hardware import Hardware
 from estimators.physical.machine import Design
+from estimators.runs.comparison import is_mostly_classical
 from estimators.runs.generations import PARTS, GenerationCost, trial_costs
 from quads_circuits.circuits import Circuits
 from quads_circuits.errors import InputError
@@ -214,6 +215,11 @@ class RunCost:
         return self.stalls > by_luck
 
     @property
+    def is_mostly_classical(self) -> bool:
+        """Then its few gates say nothing of a quantum search, and it is not ranked as one."""
+        return is_mostly_classical(self.result.trials)
+
+    @property
     def trials_without_circuits(self) -> int:
         return sum(not work.qubits for work in self.trial_totals)
 
@@ -248,6 +254,7 @@ class RunCost:
         result = self.result
         return {
             **with_intervals(figures),
+            "mostly_classical": self.is_mostly_classical,
             "preparation_share": self.preparation_share,
             "oracle_calls": result.o_total,
             "classical_evaluations": self.classical_evaluations,

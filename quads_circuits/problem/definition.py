@@ -19,6 +19,14 @@ Quotes: TypeAlias = tuple[tuple[str, ...], ...]
 """For each condition, and each element of it, the row or line of the user's that it came from."""
 
 
+class PublishedRate(NamedTuple):
+    """The factor by which a classical method's time grows with each step of a family's size."""
+
+    rate: float
+    method: str
+    source: str
+
+
 class Statement(NamedTuple):
     """A problem as a reader found it, before its keys are checked."""
 
@@ -35,10 +43,12 @@ class Definition:
     """A formula on a box knows no name but x, and records hold its text in place of its keys."""
     quotes: Quotes = field(default=(), repr=False)
     """They serve messages alone, and are not stored."""
+    published_rate: PublishedRate | None = None
+    """It is no part of the problem, and is not stored with it."""
 
     @classmethod
-    def of(cls, keys: Keys, is_formula: bool = False, quotes: Quotes = ()) -> Definition:
-        return cls(json.dumps(keys), is_formula, quotes)
+    def of(cls, keys: Keys, **others: Any) -> Definition:
+        return cls(json.dumps(keys), **others)
 
     @property
     def keys(self) -> Keys:

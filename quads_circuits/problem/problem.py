@@ -26,7 +26,7 @@ from quads_circuits.problem.analysis.extrema import (
 from quads_circuits.problem.analysis.lattice import Lattice, lattices_on
 from quads_circuits.problem.analysis.witnesses import candidates
 from quads_circuits.problem.axis import Axis
-from quads_circuits.problem.definition import MAX_BITS, Definition
+from quads_circuits.problem.definition import MAX_BITS, Definition, PublishedRate
 from quads_circuits.problem.expressions import Constraint
 from quads_circuits.problem.goal import Goal
 from quads_circuits.problem.language.jumps import NonPositive
@@ -159,6 +159,10 @@ class Problem:
     def definition(self) -> dict[str, Any] | None:
         """The keys of a problem file that holds all of it, data included. A formula has none."""
         return self._source.keys if self._source else None
+
+    @property
+    def published_rate(self) -> PublishedRate | None:
+        return self._source.published_rate if self._source else None
 
     @property
     def variables(self) -> tuple[Variable, ...]:

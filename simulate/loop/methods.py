@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from simulate.loop import asking
 from simulate.loop.objective import Objective
-from simulate.loop.rivals import annealing, linear, restarting, tabu, walksat
+from simulate.loop.rivals import annealing, least_squares, linear, restarting, tabu, walksat
 from simulate.loop.run import Run
 
 
@@ -41,6 +41,13 @@ METHODS = MappingProxyType(
             restarts=True,
             repeats=2,
             obstacle=restarting.needs_ranges,
+        ),
+        "leastsquares": Method(
+            "least squares",
+            least_squares.play,
+            restarts=True,
+            repeats=2,
+            obstacle=least_squares.obstacle,
         ),
         "annealing": Method(
             "simulated annealing",

@@ -22,6 +22,17 @@ class Expectation(NamedTuple):
         low, high = self.interval
         return Expectation(self.value * factor, (low * factor, high * factor))
 
+    def over(self, other: "Expectation") -> "Expectation":
+        """The ratio of independent, positive figures, whose relative errors add in quadrature."""
+        (our_fall, our_rise), (their_fall, their_rise) = self._log_reaches, other._log_reaches
+        fall, rise = math.hypot(our_fall, their_rise), math.hypot(our_rise, their_fall)
+        ratio = self.value / other.value
+        return Expectation(ratio, (ratio * math.exp(-fall), ratio * math.exp(rise)))
+
+    @property
+    def _log_reaches(self) -> list[float]:
+        return [abs(math.log(end / self.value)) if end else math.inf for end in self.interval]
+
 
 UNBOUNDED = Expectation(math.inf, (math.inf, math.inf))
 

@@ -41,8 +41,8 @@ def optimize(
             to n values, on the grid that `dim`, `bits` (8) and `domain` give.
         method: `quads`, `gas`, `cmaes`, `pso` or `basinhopping`; `rejection` for QuADS's loop with
             classical sampling; `ipop` for CMA-ES with restarts; `de` for differential evolution;
-            `lbfgs` for ranges; `annealing`, `tabu` or `walksat` for discrete variables; `milp` if
-            linear.
+            `lbfgs` for ranges; `leastsquares` for fits; `annealing`, `tabu` or `walksat` for
+            discrete variables; `milp` if linear.
         optimum: The x that counts as success. The nine test functions know theirs.
         trials: How many runs to play, each from a random start.
         seed: Fixes every random choice.

@@ -19,7 +19,7 @@ from quads_circuits.problem.readers.boxes import Box
 from quads_circuits.problem.readers.clauses import read_clauses
 from quads_circuits.problem.readers.formula import read_formula
 from quads_circuits.problem.readers.functions import read_constrained_formula, read_function
-from quads_circuits.problem.readers.keys import Request, checked
+from quads_circuits.problem.readers.keys import Request, checked, published_rate
 from quads_circuits.problem.readers.objects import read_object
 from quads_circuits.problem.readers.problem_files import read_problem_file, read_stored_problem
 from quads_circuits.problem.readers.programs.lp import read_lp
@@ -102,7 +102,8 @@ def _is_meant_as_file(text: str) -> bool:
 
 def _defined(statement: Statement, box: Box, request: Request) -> Definition:
     box.check_is_unused()
-    return Definition.of(checked(statement.keys, request), quotes=statement.quotes)
+    keys, published = checked(statement.keys, request), published_rate(statement.keys)
+    return Definition.of(keys, quotes=statement.quotes, published_rate=published)
 
 
 def _check_is_no_file(text: str) -> None:

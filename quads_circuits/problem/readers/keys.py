@@ -6,7 +6,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from quads_circuits.errors import InputError, as_table, as_text, check_count, warn, within
-from quads_circuits.problem.definition import BY_SEARCH, MAX_BITS, MAX_CONDITIONS, MAX_DIM, Keys
+from quads_circuits.problem.definition import (
+    BY_SEARCH,
+    MAX_BITS,
+    MAX_CONDITIONS,
+    MAX_DIM,
+    Keys,
+    PublishedRate,
+)
 from quads_circuits.problem.language.tokens import is_name
 from quads_circuits.problem.readers.constants import Constants, as_numbers, as_switch
 from quads_circuits.problem.readers.declarations import declared, size_names
@@ -21,7 +28,7 @@ _GOAL_KEYS = ("optimal_value", "optimal_tolerance", "optimum")
 # Under a table, one of these is surely misplaced. The other keys may be names too.
 TOP_KEYS = ("objective", "maximize", "subject_to", *_GOAL_KEYS)
 _COUNTS = {"size": 2**53, "instance": 2**63 - 1, "precision_bits": MAX_BITS}
-_KEYS = ("version", "name", *TOP_KEYS, *_COUNTS, *TABLES)
+_KEYS = ("version", "name", *TOP_KEYS, *_COUNTS, "published", *TABLES)
 
 
 class Request(NamedTuple):
@@ -62,6 +69,16 @@ def checked(given: Mapping[str, Any], request: Request) -> Keys:
     count = sum(math.prod(shape_of(entry)) for entry in keys["variables"].values())
     check_count("The number of variables", count, 1, MAX_DIM)
     return keys
+
+
+def published_rate(given: Mapping[str, Any]) -> PublishedRate | None:
+    if "published" not in given:
+        return None
+    with within("published"):
+        entry = as_table("it", given["published"], PublishedRate._fields)
+        if (rate := as_numbers("rate", entry.get("rate"), 0)) < 1:
+            raise InputError("rate is the factor by which time grows, and so is at least 1.")
+        return PublishedRate(rate, *(as_text(key, entry.get(key)) for key in ("method", "source")))
 
 
 class _Size(NamedTuple):

@@ -1,5 +1,7 @@
 """Simulated annealing of a quadratic function of bits, by dwave-samplers."""
 
+import time
+
 import numpy as np
 
 from simulate.loop.best_known import quadratic_form
@@ -32,6 +34,7 @@ def play(run: Run) -> None:
     sweeps = max(_FIRST_SWEEPS_PER_BIT * dim, 3)
     while not run.outcome:
         temperatures = np.append(np.linspace(_HOTTEST, _COLDEST, int(sweeps)), _QUENCH)
+        began, began_on_clock = time.thread_time(), time.perf_counter()
         reads = SimulatedAnnealingSampler().sample(
             model,
             num_reads=_READS,
@@ -39,7 +42,9 @@ def play(run: Run) -> None:
             beta_schedule=1 / (scale * temperatures),
             seed=int(run.rng.integers(1 << 31)),
         )
+        # The library times its inner loop by the clock, during which other work may have run.
+        own_share = min((time.thread_time() - began) / (time.perf_counter() - began_on_clock), 1)
         codes = reads.record.sample[:, np.argsort(list(reads.variables))] > 0
-        seconds = 1e-9 * reads.info["timing"]["sampling_ns"] / _READS
+        seconds = own_share * 1e-9 * reads.info["timing"]["sampling_ns"] / _READS
         report(run, codes, len(temperatures) * dim, seconds)
         sweeps *= _GROWTH

@@ -1,6 +1,6 @@
-"""Branch and bound for a linear problem on the grid, by SciPy's `milp`."""
+"""Branch and bound for a linear problem on the grid, by HiGHS."""
 
-import time
+import math
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,23 +9,35 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from quads_circuits.arrays import Floats
+from quads_circuits.arrays import Bools, Floats
 from quads_circuits.problem import Problem
+from quads_circuits.problem.analysis.linear_programs import (
+    LinearProgram,
+    Solution,
+    solve,
+    solver_for,
+)
 from quads_circuits.problem.language.jumps import Negative, NonPositive, is_zero
 from quads_circuits.problem.language.symbolic import coordinates_in
 from simulate.loop.objective import Objective
-from simulate.loop.rivals.solving import report
+from simulate.loop.rivals.solving import report, timed
 from simulate.loop.run import Run
 
-_MOST_SECONDS = 60
+_MOST_SECONDS = 60.0
+# HiGHS's tolerances cannot tell more values of a range apart, nor a smaller share of the costs.
+_MOST_WHOLE, _LEAST_COST = 1 << 16, 1e-9
+# So many codes on either side of a continuous solution are searched for a grid point.
+_NEARBY = 64
+_TARGET_SLACK = 1e-6
 # A strict condition must hold by this share of its least coefficient.
 _STRICTNESS = 1e-4
 
 
 class _Program(NamedTuple):
-    """Minimise costs·k, with rows·k ≤ limits, over the codes k."""
+    """Minimise constant + costs·k, with rows·k ≤ limits, over the codes k."""
 
     costs: Floats
+    constant: float
     rows: Floats
     limits: Floats
 
@@ -37,23 +49,52 @@ def obstacle(objective: Objective) -> str | None:
 
 
 def play(run: Run) -> None:
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
-    program = _program(run.objective.grid)
+    """Until its first hit, or under its own stop until it has proved its best point optimal."""
+    objective, program = run.objective, _program(run.objective.grid)
     assert program is not None
-    began = time.perf_counter()
-    found = milp(
-        program.costs,
-        constraints=LinearConstraint(program.rows, ub=program.limits),
-        integrality=1,
-        bounds=Bounds(0, run.objective.counts - 1),
-        options={"time_limit": _MOST_SECONDS, "mip_rel_gap": 0},
-    )
-    seconds = time.perf_counter() - began
-    codes = run.start * run.objective.sizes if found.x is None else np.rint(found.x)
-    report(run, codes, found.mip_node_count or 1, seconds)
+    low, high = np.zeros(objective.dim), objective.counts - 1.0
+    is_fine = ~objective.discrete & (objective.counts > _MOST_WHOLE)
+    found, seconds = _solved(run, program, low, high, is_fine)
+    nodes, is_proved = found.nodes, found.is_optimal
+    if is_fine.any() and found.x is not None:
+        near = np.rint(found.x)
+        ends = (np.clip(near + side * _NEARBY * is_fine, low, high) for side in (-1, 1))
+        found, further = _solved(run, program, next(ends), next(ends), np.zeros_like(is_fine))
+        nodes, seconds = nodes + found.nodes, seconds + further
+    codes = run.start * objective.sizes if found.x is None else np.rint(found.x)
+    report(run, codes, nodes, seconds)
     if not run.outcome:
-        run.end("converged" if found.success else "exhausted")
+        run.end("converged" if is_proved and found.is_optimal else "exhausted")
+
+
+def _solved(
+    run: Run, program: _Program, low: Floats, high: Floats, is_continuous: Bools
+) -> tuple[Solution, float]:
+    """Among the codes from `low` to `high`, with the seconds that it took.
+
+    HiGHS's tolerances are absolute, so it is given variables, rows and costs of moderate size.
+    """
+    units = np.where(is_continuous, (high - low) / _MOST_WHOLE, 1.0)
+    costs, rows = program.costs * units * (high > low), program.rows * units * (high > low)
+    cost_unit = _unit_of(costs)
+    row_units = np.array(list(map(_unit_of, rows)))
+    limits = (program.limits - program.rows @ low) / row_units
+    scaled = LinearProgram(
+        rows / row_units[:, None], (-np.inf, limits), (0, (high - low) / units), ~is_continuous
+    )
+    options = {"time_limit": _MOST_SECONDS, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    options["random_seed"] = int(run.rng.integers(1 << 31))
+    if run.stop == "hit" and math.isfinite(target := run.objective.worst_optimal):
+        left = target - program.constant - float(program.costs @ low)
+        options["objective_target"] = left / cost_unit + _TARGET_SLACK
+    found, seconds = timed(solve, solver_for(scaled, costs / cost_unit, **options))
+    return found._replace(x=None if found.x is None else low + units * found.x), seconds
+
+
+def _unit_of(coefficients: Floats) -> float:
+    """The least of them that matters."""
+    sizes = abs(coefficients[coefficients != 0])
+    return max(sizes.min(), _LEAST_COST * sizes.max()) if sizes.size else 1.0
 
 
 @lru_cache(maxsize=16)
@@ -70,7 +111,7 @@ def _program(problem: Problem) -> _Program | None:
             least = abs(row[row != 0]).min(initial=np.inf) if row.any() else 1.0
             rows.append(row / least)
             limits.append(-constant / least - _STRICTNESS * isinstance(test, Negative))
-    return _Program(objective[0], np.array(rows), np.array(limits))
+    return _Program(*objective, np.array(rows), np.array(limits))
 
 
 def _comparisons(truth: Expr) -> Iterator[Expr]:

@@ -1,10 +1,26 @@
 """What the compiled solvers share."""
 
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simulate.loop.records import Generation
 from simulate.loop.run import Run
+
+
+class Timed(NamedTuple):
+    result: Any
+    seconds: float
+
+
+def timed(function: Callable[..., Any], *arguments: Any) -> Timed:
+    """In this thread's processor time, which other work on the computer does not add to."""
+    began = time.thread_time()
+    result = function(*arguments)
+    return Timed(result, time.thread_time() - began)
 
 
 def report(run: Run, codes: ArrayLike, calls: int, seconds: float) -> None:

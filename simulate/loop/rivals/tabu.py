@@ -4,10 +4,13 @@ It takes the best change of one variable, even uphill, and then bars that variab
 """
 
 import math
-import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from simulate.loop.objective import Objective
-from simulate.loop.rivals.solving import report
+from simulate.loop.rivals.solving import report, timed
+from simulate.loop.rivals.spin_forms import spin_forms_of
 from simulate.loop.rivals.updates import MOST_VALUES, updates_of
 from simulate.loop.run import Run
 
@@ -16,25 +19,31 @@ _FIRST_MOVES_PER_VARIABLE, _GROWTH = 2, 1.3
 
 
 def obstacle(objective: Objective) -> str | None:
-    if objective.problem and updates_of(objective.problem):
+    if objective.problem and (spin_forms_of(objective.problem) or updates_of(objective.problem)):
         return None
     return f"discrete variables of at most {MOST_VALUES:,} values, joined by elementary functions"
 
 
 def play(run: Run) -> None:
-    from simulate.loop.rivals.tabu_kernel import search
-
     objective, rng = run.objective, run.rng
-    updates, counts = updates_of(objective.grid), objective.counts
     target = objective.worst_optimal if run.stop == "hit" else -math.inf
     moves = float(_FIRST_MOVES_PER_VARIABLE * objective.dim)
     # Compiling and loading the code is no part of a search.
-    search(updates, 0 * counts, counts, 1.0, 0, target, 0)
+    _walker(run)(0 * objective.counts, 0, target, 0)
     while not run.outcome:
-        codes, seed = rng.integers(counts), int(rng.integers(1 << 31))
-        # Walks that keep to the feasible points and walks that cut across the others take turns.
-        penalty = float(objective.grid.spread * objective.dim ** rng.uniform(-1.3, 0))
-        began = time.perf_counter()
-        calls = search(updates, codes, counts, penalty, int(moves), target, seed)
-        report(run, codes, calls, time.perf_counter() - began)
+        codes, seed = rng.integers(objective.counts), int(rng.integers(1 << 31))
+        calls, seconds = timed(_walker(run), codes, int(moves), target, seed)
+        report(run, codes, calls, seconds)
         moves *= _GROWTH
+
+
+def _walker(run: Run) -> Callable[..., Any]:
+    """The quickest kernel that suits the problem. It takes a start, moves, a target and a seed."""
+    from simulate.loop.rivals import spin_kernel, tabu_kernel
+
+    objective = run.objective
+    if forms := spin_forms_of(objective.grid):
+        return partial(spin_kernel.search, *forms)
+    # Walks that keep to the feasible points and walks that cut across the others take turns.
+    penalty = float(objective.grid.spread * objective.dim ** run.rng.uniform(-1.3, 0))
+    return partial(tabu_kernel.search, updates_of(objective.grid), objective.counts, penalty)

@@ -13,6 +13,18 @@ _SLACK = 1e-9
 
 
 @kernel
+def next_random(state: int) -> int:
+    """Park and Miller's generator. Seeding NumPy's would take longer than a short walk does."""
+    return (state * 48271 + (state == 0)) % 2147483647
+
+
+@kernel
+def tenure(dim: int, luck: int) -> int:
+    """For how many moves a variable is barred, its own included."""
+    return 2 + luck % (dim // 4 + 2)
+
+
+@kernel
 def _try(updates: Updates, i: int, code: int, held: Floats, tried: Floats) -> None:  # noqa: C901
     """From `tried` equal to `held`, give it the values with variable i at that code."""
     starts, steps, operands, weights, tables = updates[:5]
@@ -71,9 +83,9 @@ def _copy(updates: Updates, i: int, source: Floats, target: Floats) -> None:
 @kernel
 def search(
     updates: Updates,
-    codes: Ints,
     counts: Ints,
     penalty: float,
+    codes: Ints,
     moves: int,
     target: float,
     seed: int,
@@ -110,5 +122,5 @@ def search(
             at[chosen] = chosen_code
             _try(updates, chosen, chosen_code, held, tried)
             _copy(updates, chosen, tried, held)
-            free_from[chosen] = move + 2 + np.random.randint(dim // 4 + 2)  # noqa: NPY002
+            free_from[chosen] = move + tenure(dim, np.random.randint(1 << 30))  # noqa: NPY002
     return calls

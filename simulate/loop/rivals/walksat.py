@@ -4,19 +4,18 @@ Of that clause's variables, it prefers to flip one that leaves few others unsati
 """
 
 import math
-import time
 
 import numpy as np
 
 from simulate.loop.objective import Objective
 from simulate.loop.rivals.clauses import clauses_of
-from simulate.loop.rivals.solving import report
+from simulate.loop.rivals.solving import report, timed
 from simulate.loop.run import Run
 
 # The best length of a walk is not known, so each is longer than the last.
 _FIRST_FLIPS_PER_VARIABLE, _GROWTH = 20, 1.5
 # By the length of the clauses: each one that a flip would break makes it so many times less likely.
-_LENGTHS, _AVERSIONS = (3, 4, 5, 6, 7), (2.5, 3.0, 3.7, 4.4, 5.4)
+_LENGTHS, _AVERSIONS = (3, 4, 5, 6, 7), (2.5, 2.85, 3.7, 5.1, 5.4)
 
 
 def obstacle(objective: Objective) -> str | None:
@@ -39,7 +38,6 @@ def play(run: Run) -> None:
     walk(clauses, 0 * objective.counts, coldness, 0, target, 0)
     while not run.outcome:
         bits, seed = rng.integers(objective.counts), int(rng.integers(1 << 31))
-        began = time.perf_counter()
-        calls = walk(clauses, bits, coldness, int(flips), target, seed)
-        report(run, bits, calls, time.perf_counter() - began)
+        calls, seconds = timed(walk, clauses, bits, coldness, int(flips), target, seed)
+        report(run, bits, calls, seconds)
         flips *= _GROWTH
