@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 export QDK_PYTHON_TELEMETRY := none
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint docs fuzz oldest
+.PHONY: demo test long lint docs fuzz oldest
 
 demo: $(VENV)/has-product
 	$(BIN)/quads estimate rastrigin --dim 3 --bits 8
@@ -14,9 +14,11 @@ demo: $(VENV)/has-product
 test: $(VENV)/has-test
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
-fuzz: $(VENV)/has-test
+long: $(VENV)/has-test
 	$(BIN)/pytest -q -n 2 -m long
-	QUADS_FUZZ=long $(BIN)/pytest -q -n 2 tests/fuzz
+
+fuzz: long
+	QUADS_FUZZ=long $(BIN)/pytest -q -n 2 -m "" tests/fuzz
 
 # The tests again, with every dependency at its lower bound.
 oldest:

@@ -4,6 +4,7 @@ import cirq
 import numpy as np
 import openqasm3
 import pytest
+from marks import long_but
 from qiskit import qasm2
 from qref import SchemaV1
 from qref.verification import verify_topology
@@ -74,7 +75,7 @@ def test_polynomials_of_bits_are_exact(seed):
     marked_by_gates(rough, threshold, codes)
 
 
-@pytest.mark.parametrize("seed", generators.seeds(2, 60))
+@pytest.mark.parametrize("seed", long_but(generators.seeds(8, 60), 0, 1))
 def test_whole_iterates_hold_and_each_export_reads_back(seed, tmp_path):
     rng = np.random.default_rng([seed, 2])
     keys, _, _, allowed = generators.problem(rng, whole=bool(seed % 2))

@@ -110,3 +110,26 @@ def test_a_method_that_would_be_slow_is_left_out_and_named(monkeypatch):
     assert "too long" in record["sizes"][1]["gas"]["remark"]
     assert any("GAS is left out from size 12" in each for each in record["warnings"])
     assert record["crossover"]["verdict"] == "unknown"
+
+
+def test_a_run_that_hardly_uses_a_circuit_has_no_time_and_no_gap(played):
+    result, _ = played
+    sentences, _, rows = result.summary()
+    assert [row[1] for row in rows[:3]] == ["classical"] * 3 and rows[0][-1] == "–"
+    assert result.to_dict()["outlook"]["quads"]["gap"] is None
+    assert "QuADS has no gap" in " ".join(sentences)
+
+
+def test_the_answer_has_gaps_and_rates_and_no_chance():
+    result = forecast("labs", dims=[10, 11, 12], at=[16], trials=8)
+    record, words = result.to_dict(), " ".join(result.summary()[0])
+    gas, classical, last = (
+        record["outlook"]["gas"],
+        record["outlook"]["classical"],
+        record["sizes"][2],
+    )
+    assert gas["gap"]["ratio"] == last["gas"]["seconds"] / last["classical"]["seconds"]
+    assert classical["growth"]["dims"] == [10, 11, 12, 14, 16]
+    assert classical["published"]["rate"] == 1.34 and "published rate is 1.34" in words
+    assert gas["tie"]["rate"] > 1 and "would need a rate of" in words
+    assert "chance" not in words and "of the forecasts" not in words

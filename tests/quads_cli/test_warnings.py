@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import networkx
 import numpy as np
 import pytest
 
@@ -153,3 +154,30 @@ def test_points_and_values_have_digits_enough(quads):
     report = Path("r.md").read_text()
     assert "t = 1700000000.25" in report and "1.7e+09" not in report and "1e+09" not in report
     assert "Planning its circuits took" in report and "not part of the modelled time" in report
+
+
+def test_a_state_that_cannot_be_prepared_is_never_costed(quads, quads_json):
+    record = quads_json("estimate", "sk", "--dim", 32)
+    assert record["preparation"]["infidelity"] <= 1e-3
+    assert any("coordinates are independent" in each for each in record["warnings"])
+    covariance = (0.011 * np.eye(32) + 0.005).tolist()
+    result = quads("estimate", "sk", "--dim", 32, "--cov", covariance)
+    assert result.exit_code == 2 and "not the 0.001 asked" in result.stderr
+
+
+def test_no_warning_denies_the_marks_that_a_check_finds(quads, tmp_path):
+    rows = (f" x{u} + x{v} <= 1" for u, v in networkx.karate_club_graph().edges)
+    names = [f"x{node}" for node in range(34)]
+    lines = ["Maximize", " + ".join(names), "Subject To", *rows, "Binary", *names, "End"]
+    (path := tmp_path / "karate.lp").write_text("\n".join(lines))
+    for threshold, is_marked in ((12.5, True), (20.5, False)):
+        result = quads("verify", path, "--uniform", "--threshold", threshold, "--json")
+        assert bool(json.loads(result.stdout)["marked"]) == is_marked
+        assert ("marks none" in result.output) != is_marked
+
+
+@pytest.mark.usefixtures("without_basin_hopping", "without_architectures")
+def test_a_run_that_hardly_uses_a_circuit_is_not_ranked(quads):
+    result = quads("report", "wavy", "--dim", 1, "--bits", 6, "--trials", 12, "--preset", "tuned")
+    assert "almost by plain sampling" in result.stdout and "not ranked" in result.stdout
+    assert "QuADS beats" not in result.stdout and "QuADS loses" not in result.stdout

@@ -13,7 +13,7 @@ import typer
 from quads_cli.main import app
 
 FIXTURES = Path(__file__).with_name("fixtures")
-SIGNATURES = {"0.1.0": "api.md", "0.2.0": "signatures.md"}
+SIGNATURES = {"0.1.0": "api.md", "0.2.0": "signatures.md", "0.3.0": "signatures.md"}
 #: Defaults that were changed on purpose, with what they are now.
 NEW_DEFAULTS = {"model": "flasq"}
 
@@ -101,9 +101,10 @@ def test_a_changed_signature_is_noticed(changed):
         assert_accepts(changed, "a, b=1")
 
 
-def test_every_name_in_the_released_reference_has_its_signature():
-    listed = re.findall(r"(?m)^\.\. \w+:: ([\w.]+)", (FIXTURES / "0.2.0/api.md").read_text())
-    held = [f"{path}.{name}" for release, path, name in ENTRIES if release == "0.2.0"]
+@pytest.mark.parametrize("release", ["0.2.0", "0.3.0"])
+def test_every_name_in_the_released_reference_has_its_signature(release):
+    listed = re.findall(r"(?m)^\.\. \w+:: ([\w.]+)", (FIXTURES / release / "api.md").read_text())
+    held = [f"{path}.{name}" for its_release, path, name in ENTRIES if its_release == release]
     assert sorted(listed) == sorted(held)
 
 

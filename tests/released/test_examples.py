@@ -6,14 +6,11 @@ import pytest
 from manual import BLOCK, examples, run_examples
 from marks import long
 
+ROOT = Path(__file__).parents[2]
 FIXTURES = Path(__file__).with_name("fixtures")
-EXAMPLES = [*sorted(FIXTURES.glob("*/examples/*.md")), FIXTURES / "0.2.0/api.md"]
-# The slowest pages, which only `make fuzz` runs.
-SLOW = [
-    FIXTURES / f"0.2.0/examples/{name}.md"
-    for name in ("tutorial", "resources", "diagrams", "report")
-]
-MANUAL = {page.name: page for page in (Path(__file__).parents[2] / "docs").rglob("*.md")}
+EXAMPLES = [*sorted(FIXTURES.glob("*/examples/*.md")), *sorted(FIXTURES.glob("0.[23].0/api.md"))]
+SLOW = ("tutorial.md", "resources.md", "diagrams.md", "report.md")
+MANUAL = {page.name.lower(): page for page in (*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md"))}
 
 
 def code(blocks):
@@ -33,9 +30,17 @@ def is_still_in_the_manual(page):
     return list(code(examples(page))) == list(code(present))
 
 
+def is_slow(page):
+    return page.name in SLOW and "0.1.0" not in page.parts
+
+
+# A page that two releases share is run once.
+DISTINCT = {page.read_text(): page for page in EXAMPLES if not is_still_in_the_manual(page)}
+
+
 @pytest.mark.parametrize(
     "page",
-    [long(p) if p in SLOW else p for p in EXAMPLES if not is_still_in_the_manual(p)],
+    [long(page) if is_slow(page) else page for page in DISTINCT.values()],
     ids=lambda page: str(page.relative_to(FIXTURES)),
 )
 def test_the_released_examples_run(page, quads, tmp_path, monkeypatch):

@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from grids import assert_means
 
-from quads_circuits import Problem, QuadsWarning
+from quads_circuits import InputError, Problem, QuadsWarning
 from simulate import run_study, saved_circuits
 
 FIXTURES = Path(__file__).with_name("fixtures")
-RELEASES = ("0.1.0", "0.2.0")
+RELEASES = ("0.1.0", "0.2.0", "0.3.0")
 COMMANDS = {
     "0.1.0/estimate.json": "estimate ackley --dim 2 --bits 6 --frontier --formulas --json",
     "0.1.0/verify.json": "verify ackley --dim 2 --bits 6 --json",
@@ -26,6 +27,22 @@ COMMANDS = {
     "0.2.0/simulate.json": "simulate wavy --dim 1 --bits 4 --json",
     "0.2.0/run.json": "optimize rastrigin --dim 2 --preset tuned --trials 2 -o new.json",
     "0.2.0/report.json": "report decay.toml --trials 3 --evaluation-time 100ns -o new.json",
+    "0.3.0/estimate.json": (
+        "estimate plant.lp --uniform --max-qubits 60 --hardware qldpc --frontier --json"
+    ),
+    "0.3.0/verify.json": (
+        "verify ring.toml --minimize time --part search_iterate --samples 256 --json"
+    ),
+    "0.3.0/simulate.json": "simulate labs --dim 5 --uniform --json",
+    "0.3.0/run.json": (
+        "optimize model.py:valley --dim 2 --domain=-2:2 --bits 6 --optimum 0.3125,0 --preset tuned "
+        "--stop own --trials 2 -o new.json"
+    ),
+    "0.3.0/report.json": "report plant.lp --trials 3 --evaluation-time 100ns -o new.json",
+    "0.3.0/forecast.json": (
+        "forecast ring.toml --dim 6:10:2 --at 16 --trials 3 --instances 1 --jobs 1 "
+        "--journal forecast.trials -o new.json -o new.csv"
+    ),
 }
 
 
@@ -64,6 +81,13 @@ def test_json_keeps_every_key(name, quads, enter):
     # What was null may have become an object.
     lost = {key for key in keys(released) - now if not any(k.startswith(f"{key}.") for k in now)}
     assert lost == set()
+    if name == "0.3.0/forecast.json":
+        stored = FIXTURES / "0.3.0"
+        assert header(Path("new.csv")) == header(stored / "forecast.csv")
+        journal = Path("forecast.trials").read_text()
+        assert journal.startswith(before := (stored / "forecast.trials").read_text())
+        # Only the rivals are played again, whose timing has changed.
+        assert not any(json.loads(line)["shots"] for line in journal[len(before) :].splitlines())
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -83,11 +107,12 @@ def test_the_stored_study_opens_whole_and_is_not_played_again(release, enter):
     kept = released.columns.drop(["interval_low", "interval_high"])
     pd.testing.assert_frame_equal(pd.read_csv(folder / "summary.csv")[kept], released[kept])
     assert (folder / "trials.jsonl").read_bytes() == (stored / "trials.jsonl").read_bytes()
-    assert (folder / "ellipses.png").exists()
+    assert (folder / ("calls-d8.png" if release == "0.3.0" else "ellipses.png")).exists()
 
 
-def test_the_stored_study_takes_more_trials(enter):
-    enter("0.2.0")
+@pytest.mark.parametrize("release", RELEASES[1:])
+def test_the_stored_study_takes_more_trials(release, enter):
+    enter(release)
     study, trials = Path("study.toml"), Path("study/trials.jsonl")
     before = trials.read_text().splitlines()
     study.write_text(study.read_text().replace("trials = 2", "trials = 3"))
@@ -158,3 +183,54 @@ def test_a_stored_report_stands_for_its_problem(quads_json):
     run = quads_json("optimize", path, "--trials", 3)
     assert run["problem"] == read_json(path)["settings"]["problem"]
     assert (run["optimal_value"], run["optimal_tolerance"]) == (0.05, 0.1)
+
+
+@pytest.mark.parametrize("name", ["plant.lp", "report.json"])
+def test_a_stored_program_keeps_its_f_its_feasible_set_and_its_registers(name):
+    problem = Problem.create(FIXTURES / "0.3.0" / name)
+    assert problem.definition == read_json(FIXTURES / "0.3.0/report.json")["settings"]["problem"]
+    assert (problem.names, problem.widths) == (
+        ("chairs", "tables", "open_a", "open_b"),
+        (3, 3, 1, 1),
+    )
+    assert_means(
+        problem,
+        lambda x: x @ [5, 4, -6, -3],
+        lambda x: 2 * x[0] + 3 * x[1] <= 17 and (x[:2] <= 7 * x[2:]).all(),
+    )
+
+
+def test_a_stored_family_draws_the_same_data():
+    stored = read_json(FIXTURES / "0.3.0/verify.json")["settings"]["problem"]
+    assert Problem.create(FIXTURES / "0.3.0/ring.toml").definition == stored
+
+
+def test_results_stand_without_their_models(quads_json, enter):
+    enter("0.3.0")
+    stored = read_json("run.json")["problem"]
+    traced = quads_json("verify", "model.py:valley", "--dim", 2, "--domain=-2:2", "--bits", 6)
+    assert traced["settings"]["problem"] == stored
+    for name in ("model.py", "plant.lp"):
+        Path(name).unlink()
+    assert quads_json("verify", "run.json", "--generation", 22)["ok"]
+    assert quads_json("optimize", "report.json", "--trials", 3)["best"]["value"] == 30
+
+
+@pytest.mark.parametrize(("limit", "goes_on"), [("1", True), ("0.5", False)])
+def test_a_study_goes_on_with_a_row_as_it_was_first_read(tmp_path, monkeypatch, limit, goes_on):
+    """Release 0.3.0 kept these thirds, where later ones scale the row to whole numbers."""
+    monkeypatch.chdir(tmp_path)
+    text = "Max\n a + b\nst\n 0.333333333333 a + 0.666666666667 b <= {}\nBinary\n a b\nEnd"
+    Path("a.lp").write_text(text.format(1))
+    Path("s.toml").write_text('functions = ["a.lp"]\nmethods = ["gas"]\ntrials = 1\n')
+    run_study("s.toml", "out", figures=None)
+    settings = Path("out/settings.json")
+    old_row = "0.333333333333*a + 0.666666666667*b <= 1"
+    settings.write_text(settings.read_text().replace("a + 2*b <= 3", old_row))
+    Path("a.lp").write_text(text.format(limit))
+    if goes_on:
+        with pytest.warns(QuadsWarning, match="goes on with that"):
+            run_study("s.toml", "out", figures=None)
+    else:
+        with pytest.raises(InputError, match="have changed"):
+            run_study("s.toml", "out", figures=None)

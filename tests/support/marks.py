@@ -1,4 +1,4 @@
-"""Leaving some of a test's cases to `make fuzz`."""
+"""Leaving some of a test's cases to `make long`."""
 
 import pytest
 

@@ -1,9 +1,10 @@
 import math
 
+import numpy as np
 import pytest
 
-from estimators.forecasting.crossing import Curve, crossing, last_of
-from estimators.forecasting.growth import Growth
+from estimators.forecasting.crossing import Curve, crossing
+from estimators.forecasting.rates import YEAR, Trendline, tie_within_a_year
 from estimators.report.verdicts import crossing_sentence
 from simulate.loop.statistics import Expectation
 
@@ -14,7 +15,7 @@ def curve(calls, each_call=1.0, spread=1.05):
     counts = {size: Expectation(n, (n / spread, n * spread)) for size, n in calls.items()}
     costs = {size: count.times(each_call) for size, count in counts.items()}
     ranked = [size for size, n in calls.items() if n < math.inf]
-    return Curve(costs, Growth.fit(counts), dict.fromkeys(calls, each_call), ranked)
+    return Curve(costs, ranked)
 
 
 def growing(factor, each_call=1.0):
@@ -29,7 +30,7 @@ def of_ratios(ratios, spread=1.05):
 
 
 def said(found):
-    return crossing_sentence(found, "the rival", ", on this hardware")
+    return crossing_sentence(found, "the rival")
 
 
 def test_a_crossing_counts_only_once_it_lasts():
@@ -42,29 +43,56 @@ def test_a_quadratic_speedup_crosses_where_algebra_says():
     found = crossing(growing(4, each_call=4**11.5), growing(16), 100)
     assert (found.verdict, found.dim) == ("extrapolated", 12)
     assert found.trend.factor == pytest.approx(0.25, rel=0.1)
-    assert "By extrapolation only, it breaks even at D = 12" in said(found)
+    assert "no break-even was shown up to D = 7" in said(found) and "D = 12" not in said(found)
 
 
 def test_a_gap_that_widens_is_never():
     found = crossing(growing(8, each_call=1e6), growing(2), 100)
     assert (found.verdict, found.dim) == ("never", None)
-    assert "never breaks even, on this hardware" in said(found)
+    assert "has multiplied it by 4 (" in said(found)
 
 
-def test_no_win_is_foretold_before_every_rival_could_be_beaten():
-    ours = growing(4, each_call=4**20)
-    vague = curve({2: 1e9, 3: 1e12, 4: 1e10, 5: 1e13}, spread=3)
-    against = {"sure": crossing(ours, growing(16), 100), "vague": crossing(ours, vague, 100)}
-    assert against["vague"].dim_interval[0] < against["sure"].dim_interval[0]
-    rival, found = last_of(against)
-    assert (rival, found.verdict) == ("vague", "unknown")
-    assert found.dim_interval == (against["sure"].dim_interval[0], None)
+@pytest.mark.parametrize("spread", [1.0, 1.02])
+def test_exact_rates_are_found_and_leave_a_hopeless_case_no_chance(spread):
+    ours = curve({n: 1000 * 1.5 ** (n - 20) for n in range(12, 21, 2)}, spread=spread)
+    theirs = curve({n: 1.34 ** (n - 20) for n in range(12, 21, 2)}, spread=spread)
+    assert ours.trendline.rate.interval == pytest.approx((1.5, 1.5), rel=0.01)
+    assert theirs.trendline.rate.interval == pytest.approx((1.34, 1.34), rel=0.01)
+    found = crossing(ours, theirs, 200)
+    assert (found.verdict, found.chance) == ("never", 0)
+
+
+def test_a_rate_is_taken_from_the_larger_sizes():
+    bent = curve({n: n**3 * 1.34**n for n in range(4, 41, 4)})
+    assert bent.trendline.sizes == [20, 24, 28, 32, 36, 40]
+
+
+def test_the_interval_of_a_rate_holds_it_nine_times_in_ten():
+    rng, held = np.random.default_rng(0), 0
+    for _ in range(100):
+        noisy = {n: 1.4**n * rng.lognormal(sigma=math.hypot(0.3, 0.1)) for n in range(12, 21, 2)}
+        low, high = curve(noisy, spread=math.exp(0.1645)).trendline.rate.interval
+        held += low < 1.4 < high
+    assert 80 <= held <= 97
+
+
+def test_the_rate_for_a_tie_is_what_algebra_says():
+    sizes = np.arange(20, 201)
+    ours = np.tile(np.log(0.3 * 1.5 ** (sizes - 20.0)), (2000, 1))
+    theirs = Trendline.fit(curve({n: 1e-3 * 1.34 ** (n - 20) for n in (20, 30, 40)}).measured)
+    tie = tie_within_a_year(sizes, ours, theirs)
+    assert (tie.dim, tie.from_dim) == (20 + int(math.log(YEAR / 0.3, 1.5)), 40)
+    needed = (0.3 * 1.5 ** (tie.dim - 20) / (1e-3 * 1.34**20)) ** (1 / (tie.dim - 40))
+    assert tie.rate.value == pytest.approx(needed, rel=0.01)
+    assert tie_within_a_year(sizes, ours + 25, theirs) is None
+    assert tie_within_a_year(sizes, ours + 15, theirs).rate is None
 
 
 def test_scatter_is_not_taken_for_a_trend():
     found = of_ratios({2: 100, 3: 10, 4: 200, 5: 20})
     assert (found.verdict, found.dim) == ("unknown", None)
-    assert "too uncertain" in said(found)
+    low, high = found.trend.factor_interval
+    assert low < 1 < high
 
 
 def test_unbounded_costs_are_left_out():
