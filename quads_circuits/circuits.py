@@ -29,7 +29,7 @@ from quads_circuits.planning.schedule import SCHEDULES
 from quads_circuits.planning.survey import Survey
 from quads_circuits.problem import Problem
 from quads_circuits.problem.definition import MAX_BITS
-from quads_circuits.problem.gaussian import DEFAULT_WIDTH, Gaussian
+from quads_circuits.problem.gaussian import Gaussian
 from quads_circuits.problem.window import Window
 
 if TYPE_CHECKING:
@@ -296,33 +296,18 @@ def compile_circuits(
     options = CircuitOptions(
         tol, rel_tol, evaluation, minimize, infidelity, rotations, schedule, max_qubits
     )
-    lowered = None if threshold is None else problem.sign * threshold
-
-    def planned(state: Gaussian | None) -> Circuits:
-        grid = problem
-        if window is not None or window_bits is not None:
-            cells = _window(problem, state, window, window_bits)
-            state = cells.gaussian(state, problem.widths) if state else None
-            grid = evolve(problem, window=cells)
-        return plan_circuits(grid, options, lowered, state, saturate)
-
-    circuits = planned(gaussian)
-    if _miss(circuits) and sigma is None and cov is None:
-        errors.warn(
-            "The default Gaussian's correlations cannot be prepared on registers so narrow, so "
-            "its coordinates are independent here. --uniform starts from the uniform state."
-        )
-        circuits = planned(Gaussian.create(problem.dim, mean, DEFAULT_WIDTH))
-    if miss := _miss(circuits):
-        raise InputError(f"{miss} Or give --sigma, --uniform or a larger --infidelity.")
-    if circuits.gaussian_plan and circuits.gaussian_plan.is_in_doubt:
-        circuits.gaussian_plan.warn_of_shortfalls()
+    if window is not None or window_bits is not None:
+        cells = _window(problem, gaussian, window, window_bits)
+        gaussian = cells.gaussian(gaussian, problem.widths) if gaussian else None
+        problem = evolve(problem, window=cells)
+    threshold = None if threshold is None else problem.sign * threshold
+    circuits = plan_circuits(problem, options, threshold, gaussian, saturate)
+    if (state := circuits.gaussian_plan) and state.is_in_doubt:
+        if state.miss:
+            raise InputError(f"{state.miss} Or give --uniform, or a larger --infidelity.")
+        state.warn_of_shortfalls()
     errors.warn(*circuits.survey.warnings)
     return circuits
-
-
-def _miss(circuits: Circuits) -> str | None:
-    return circuits.gaussian_plan.miss if circuits.gaussian_plan else None
 
 
 def _window(problem: Problem, gaussian: Gaussian | None, reach: float | None, bits: Any) -> Window:

@@ -11,7 +11,7 @@ from attrs import Factory, define
 from estimators.forecasting.crossing import Curve
 from estimators.forecasting.growth import Growth, median_of
 from estimators.forecasting.outcomes import Outcome, calls_of, successes
-from estimators.runs.comparison import LEAST_SUCCESSES
+from estimators.runs.ranking import LEAST_SUCCESSES
 from simulate.loop.methods import METHODS
 from simulate.loop.objective import Objective
 from simulate.loop.statistics import UNBOUNDED, Expectation

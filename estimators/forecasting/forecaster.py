@@ -22,8 +22,9 @@ from estimators.forecasting.playing import Player
 from estimators.forecasting.quantum import QuantumSeries
 from estimators.forecasting.rates import Trendline
 from estimators.forecasting.sizes import Family
-from estimators.runs.comparison import LEAST_SUCCESSES, measure_evaluation_time
+from estimators.runs.comparison import measure_evaluation_time
 from estimators.runs.goals import GivenGoal, judge_of
+from estimators.runs.ranking import LEAST_SUCCESSES
 from quads_circuits.errors import InputError, warn
 from quads_circuits.problem import Problem
 from quads_circuits.wording import duration, percent

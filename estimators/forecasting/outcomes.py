@@ -13,8 +13,8 @@ from attrs import asdict
 from estimators.forecasting.typical import Habits, habits_of
 from estimators.physical.design import least_seconds, physical_cost
 from estimators.physical.hardware import Hardware
-from estimators.runs.comparison import LEAST_SUCCESSES, is_mostly_classical
 from estimators.runs.generations import GenerationCost, trial_costs
+from estimators.runs.ranking import LEAST_SUCCESSES, is_mostly_classical
 from quads_circuits.planning.counts import Counts
 from simulate.loop.experiment import Experiment
 from simulate.loop.records import Trial

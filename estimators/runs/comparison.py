@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 from attrs import evolve, frozen
@@ -34,28 +34,10 @@ Progress: TypeAlias = Callable[[str, int, int], None]
 CLASSICAL_FACTOR, CLASSICAL_FACTOR_OVER_D = 3, 20
 #: The rivals that restart nearly always succeed, and basin-hopping is slow, so few trials serve.
 RIVAL_TRIALS = 20
-#: With fewer successes than this, two methods are not ranked.
-LEAST_SUCCESSES = 5
 
-_LEAST_SHARE_OF_ITERATES = 0.1
 _MACHINE_SCOUTS = 5
 _TIMED_POINTS = 4096
 _TIMINGS = 7
-
-
-class _Counted(Protocol):
-    @property
-    def calls(self) -> int: ...
-
-    @property
-    def iterates(self) -> int: ...
-
-
-def is_mostly_classical(trials: Sequence[_Counted]) -> bool:
-    """Whether most trials ran no Grover iterate, or few of all their oracle calls were iterates."""
-    idle = sum(not trial.iterates for trial in trials)
-    iterates, calls = sum(t.iterates for t in trials), sum(t.calls for t in trials)
-    return 2 * idle > len(trials) or iterates < _LEAST_SHARE_OF_ITERATES * calls
 
 
 class Rival(NamedTuple):

@@ -15,8 +15,8 @@ from estimators.physical.design import PhysicalCost, physical_cost
 from estimators.physical.fitting import with_budget_that_fits
 from estimators.physical.hardware import Hardware
 from estimators.physical.machine import Design
-from estimators.runs.comparison import is_mostly_classical
 from estimators.runs.generations import PARTS, GenerationCost, trial_costs
+from estimators.runs.ranking import is_mostly_classical
 from quads_circuits.circuits import Circuits
 from quads_circuits.errors import InputError
 from quads_circuits.notebook import html_table

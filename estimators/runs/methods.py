@@ -6,8 +6,9 @@ from typing import Any
 
 from attrs import frozen
 
-from estimators.runs.comparison import LEAST_SUCCESSES, RIVALS
+from estimators.runs.comparison import RIVALS
 from estimators.runs.cost import RunCost
+from estimators.runs.ranking import LEAST_SUCCESSES
 from simulate.loop.methods import METHODS
 from simulate.loop.results import Result
 from simulate.loop.statistics import Expectation, per_success, with_intervals

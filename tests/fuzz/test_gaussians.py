@@ -1,14 +1,18 @@
 """Random Gaussians under every goal: the gates pass, and have the counts that are charged."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from gaussians import low_rank_covariance, random_gaussian
 
 from estimators import cost_formulas
 from estimators.runs.generations import circuit_cost, matches_gates
-from quads_circuits import Problem, compile_circuits
+from quads_circuits import Gaussian, Problem
+from quads_circuits.circuits import plan_circuits
 from quads_circuits.gates.counting import count
 from quads_circuits.gates.tally import tally
+from quads_circuits.planning.options import CircuitOptions
 from simulate import verify
 from tests.fuzz import generators
 
@@ -29,10 +33,12 @@ def test_searches_are_right_and_are_charged_their_gates(seed):
         "rel_tol": 0.05,
     }
     problem = Problem.create("sum(x)", dim, bits, (0, 1))
-    circuits = compile_circuits(problem, **options)
+    # Runs use whatever state the planner reaches, so those that miss their target are tried too.
+    state, goal = Gaussian(options.pop("mean"), options.pop("cov")), CircuitOptions(**options)
+    circuits = plan_circuits(problem, goal, None, state)
     if rng.random() < 0.3:
         budget = generators.pick(rng, circuits.layouts()).qubits
-        circuits = compile_circuits(problem, max_qubits=budget, **options)
+        circuits = plan_circuits(problem, replace(goal, max_qubits=budget), None, state)
         assert max(circuits.gates(part).qubits for part in ("iterate", "search")) <= budget
     assert verify(circuits, part="iterate", samples=128).ok
     bill, shot = circuit_cost(circuits, (1,)), count(circuits.standalone("search", 1))

@@ -119,7 +119,7 @@ def test_the_sweeps(monkeypatch):
     assert data["break_even"]["against_cmaes"]["verdict"] == "unknown"
     assert data["command"].endswith("--break-even=1,2 --trade -o report.html")
     text = Page(report.to_html()).text
-    for expected in ("too few trials succeeded to rank", "Precision trade", "no break-even was"):
+    for expected in ("QuADS and GAS are not ranked", "Precision trade", "no break-even was"):
         assert expected in text
 
 

@@ -81,7 +81,7 @@ def test_an_empty_oracle_is_known_beyond_what_is_sampled(quads):
     for bits, finding in ((12, "none of its inputs"), (13, "none of the inputs tried")):
         variables = {"x": {"range": [0, 1], "bits": bits, "size": 2}}
         apart = {"objective": "x[0]", "subject_to": ["x[0] < x[1]", "2*x[1] < x[0]"]}
-        with pytest.warns(QuadsWarning, match=f"{finding}.*may contradict one another"):
+        with pytest.warns(QuadsWarning, match=f"{finding}.*we found no point that meets them all"):
             compile_circuits(Problem.create(apart | {"variables": variables}), uniform=True)
 
 
@@ -156,13 +156,23 @@ def test_points_and_values_have_digits_enough(quads):
     assert "Planning its circuits took" in report and "not part of the modelled time" in report
 
 
-def test_a_state_that_cannot_be_prepared_is_never_costed(quads, quads_json):
-    record = quads_json("estimate", "sk", "--dim", 32)
+def test_a_gaussian_on_many_bits_has_the_infidelity_that_its_factors_multiply_to():
+    state = compile_circuits(Problem.create("sum(x)", 100, 1, (0, 1)), sigma=1 / 8).gaussian_plan
+    target = np.exp(-(((np.arange(2) - 0.94) / 0.25) ** 2) / 4)
+    ones = np.ones((100, 100), int)
+    # The state is a product, so each bit's odds follow from flipping it alone.
+    ratios = state.amplitudes(*(ones - np.eye(100, dtype=int))) / state.amplitudes(*ones)
+    overlaps = (target[0] * ratios + target[1]) / np.hypot(ratios, 1) / np.linalg.norm(target)
+    assert state.infidelity == pytest.approx(1 - np.prod(overlaps**2), rel=0.1)
+
+
+def test_only_the_state_that_was_asked_for_is_costed(quads, quads_json):
+    record = quads_json("estimate", "sk", "--dim", 48)
     assert record["preparation"]["infidelity"] <= 1e-3
-    assert any("coordinates are independent" in each for each in record["warnings"])
-    covariance = (0.011 * np.eye(32) + 0.005).tolist()
-    result = quads("estimate", "sk", "--dim", 32, "--cov", covariance)
-    assert result.exit_code == 2 and "not the 0.001 asked" in result.stderr
+    blade = (np.outer([0.1, 0.0731], [0.1, 0.0731]) + 1e-13 * np.eye(2)).tolist()
+    state = "--mean", "0.47,0.52", "--cov", blade, "--infidelity", 1e-6
+    result = quads("estimate", "wavy", "--dim", 2, "--bits", 12, *state)
+    assert result.exit_code == 2 and "not the 1e-06 asked" in result.stderr
 
 
 def test_no_warning_denies_the_marks_that_a_check_finds(quads, tmp_path):

@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import inspect
+import math
 import re
 from pathlib import Path
 
@@ -37,7 +38,7 @@ COMMANDS = {
 
 def assert_accepts(function, released):
     """Every call that fitted the released parameters still fits, and means the same."""
-    old = inspect.signature(eval(f"lambda {released}: None")).parameters
+    old = inspect.signature(eval(f"lambda {released}: None", {"inf": math.inf})).parameters
     new = {n: p for n, p in inspect.signature(function).parameters.items() if n != "self"}
     for place, (name, before) in enumerate(old.items()):
         if before.kind in (before.VAR_POSITIONAL, before.VAR_KEYWORD):
@@ -113,8 +114,11 @@ def test_every_name_in_the_released_reference_has_its_signature(release):
 )
 def test_a_command_keeps_its_options_choices_and_defaults(release, title):
     text = COMMANDS[release, title]
-    for group in re.findall(r"\[(\w+)\]\(#", text):
-        text += COMMANDS[release, f"{group.capitalize()} options"]
+    # A group's link may be followed by those of its options that the command takes.
+    for group, taken in re.findall(r"\[(\w+)\]\(#[-\w]+\)(?: \((.*?)\))?", text):
+        for line in COMMANDS[release, f"{group.capitalize()} options"].splitlines():
+            name = re.match(r"\| `([-\w]+)", line)
+            text += f"\n{line}" if name and (not taken or f"`{name[1]}`" in taken) else ""
     parameters = typer.main.get_command(app).commands[title.split()[1]].params
     by_flag = {flag: each for each in parameters for flag in (*each.opts, *each.secondary_opts)}
     rows = re.findall(r"(?m)^\| `(-[-\w]+(?:, -[-\w]+)?) ?(.*?)` \| .* \| (.*) \|$", text)

@@ -92,7 +92,8 @@ def test_json_keeps_every_key(name, quads, enter):
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_sweep_keeps_its_columns_in_their_places(release, quads, tmp_path):
-    quads("estimate", "wavy", "--dim", "1,2", "--bits", 5, "-o", tmp_path / "sweep.csv")
+    words = "sk --dim 4:5 --uniform" if release == "0.3.0" else "wavy --dim 1,2 --bits 5"
+    quads("estimate", *words.split(), "-o", tmp_path / "sweep.csv")
     released = header(FIXTURES / release / "sweep.csv")
     assert header(tmp_path / "sweep.csv")[: len(released)] == released
 

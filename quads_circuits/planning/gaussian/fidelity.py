@@ -12,6 +12,7 @@ from quads_circuits.planning.gaussian.target import Points, Target
 
 MAX_SUMMED = 1 << 24
 _MAX_DRAWS, _MAX_DRAWN_NUMBERS = 1 << 17, 1 << 20
+_EFFECTIVE_SHARE = 0.1
 _SURE = 5  # standard errors
 
 
@@ -29,7 +30,7 @@ def assess(target: Target, chain: Chain) -> Fidelity:
         fidelity = _overlap(chain, blocks) ** 2 / in_box if in_box else 0.0
         return Fidelity(max(1 - fidelity, 0.0), min(in_box, 1.0), "exact")
     count = max(min(_MAX_DRAWS, _MAX_DRAWN_NUMBERS // target.dim), 4096)
-    drawn = target.draw(count)
+    drawn = target.telling_draw(count, _EFFECTIVE_SHARE * count)
     logs = chain.log_probabilities(drawn.columns)
     infidelity, error = Probe(target, drawn).infidelity(logs)
     method = f"sampled at {count:,} points: infidelity ± {error:.1e}"

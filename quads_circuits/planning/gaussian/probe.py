@@ -15,6 +15,8 @@ _DRAWS = 1024
 _FEW_POINTS, _MANY_POINTS = 4096, 1 << 19
 # Fewer draws than this carry the weight when the target is much narrower than the grid.
 _ENOUGH_DRAWS = 150
+# With fewer than this, a sample says nothing.
+_FEWEST_DRAWS = 10
 _NEGLIGIBLE_LOG_AMPLITUDE = -25
 
 
@@ -46,7 +48,8 @@ class Probe:
     def larger(self) -> Probe:
         """A sample that has rarer points too."""
         count, dim = len(self.weights), self._of.dim
-        return Probe(self._of, self._of.draw(max(min(16 * count, _MANY_POINTS // dim), count)))
+        more = max(min(16 * count, _MANY_POINTS // dim), count)
+        return Probe(self._of, self._of.telling_draw(more, _FEWEST_DRAWS))
 
     @cached_property
     def likeliest(self) -> int:

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, softmax
 
 from quads_circuits.arrays import Floats, Ints
 from quads_circuits.problem.gaussian import Gaussian
@@ -20,6 +20,8 @@ _BLOCK = 1 << 16
 # Some draws come from a wider Gaussian, so that a missing tail is noticed.
 _STRETCH = 2.5
 _NARROWEST_DRAW = 0.6
+# A coordinate narrower than a draw has all its probability on these neighbours of its centre.
+_NEIGHBOURS = np.arange(-2, 4)[:, None]
 
 
 class Points(NamedTuple):
@@ -30,6 +32,13 @@ class Points(NamedTuple):
     """The target's, up to a constant."""
     log_shares: Floats | None = None
     """For drawn points, the log of how many grid points each stands for."""
+
+    @property
+    def effective_size(self) -> float:
+        """Of a drawn sample: how many points of equal weight it is worth."""
+        logs = 2 * self.log_amplitudes + np.asarray(self.log_shares)
+        weights = np.exp(logs - logs.max())
+        return float(weights.sum() ** 2 / (weights @ weights))
 
 
 class Target:
@@ -64,15 +73,27 @@ class Target:
             return np.full(points.shape[1], self.mean[i])
         return self.mean[i] + self.slopes[i] @ (points - self.mean[:, None])
 
-    def draw(self, count: int) -> Points:
-        """An importance sample of the box, the same on every call."""
+    def telling_draw(self, count: int, least_effective: float) -> Points:
+        """`draw`, and again on the grid if that is worth too few points, as on many bits."""
+        usual = self.draw(count)
+        if usual.effective_size >= least_effective:
+            return usual
+        return max(usual, self.draw(count, on_grid=True), key=lambda each: each.effective_size)
+
+    def draw(self, count: int, on_grid: bool = False) -> Points:
+        """An importance sample of the box, the same on every call.
+
+        With `on_grid`, a narrow coordinate follows its own probabilities at the grid points.
+        """
         points = np.zeros((self.dim, count), np.int64)
         deviations = np.zeros((self.dim, count))
         log_amplitudes, log_shares = np.zeros(count), np.full(count, -math.log(count))
         wide_share = min(0.3, 1 / self.dim)
         for i, uniform in zip(self.order, _stratified(self.dim, count), strict=True):
             centres = self.mean[i] + self.slopes[i] @ deviations
-            drawn, density = self._draw_axis(i, centres, uniform, wide_share)
+            is_narrow = on_grid and (self.widths[i] < _NARROWEST_DRAW or self.sizes[i] == 2)
+            draw_axis = self._draw_neighbours if is_narrow else self._draw_axis
+            drawn, density = draw_axis(i, centres, uniform, wide_share)
             points[i] = np.clip(np.rint(drawn), 0, self.sizes[i] - 1)
             deviations[i] = points[i] - self.mean[i]
             log_amplitudes -= ((points[i] - centres) / (2 * self.widths[i])) ** 2
@@ -95,6 +116,18 @@ class Target:
         offsets = np.where(wide, widths[1], widths[0]) * ndtri(np.where(wide, *quantiles[::-1]))
         densities = np.exp(-0.5 * (offsets / widths) ** 2) / (inside * widths * math.tau**0.5)
         return centres + offsets, (1 - wide_share) * densities[0] + wide_share * densities[1]
+
+    def _draw_neighbours(
+        self, i: int, centres: Floats, uniform: Floats, even_share: float
+    ) -> tuple[Floats, Floats]:
+        """Grid points near the centres, and their probabilities. A share is spread evenly."""
+        points = np.floor(np.clip(centres, 0, self.sizes[i] - 1)) + _NEIGHBOURS
+        in_box = (points >= 0) & (points < self.sizes[i])
+        logs = np.where(in_box, -0.5 * ((points - centres) / self.widths[i]) ** 2, -np.inf)
+        chances = (1 - even_share) * softmax(logs, axis=0) + even_share * in_box / in_box.sum(0)
+        totals = chances.cumsum(axis=0)
+        chosen = (totals <= uniform * totals[-1]).sum(axis=0), np.arange(len(uniform))
+        return points[chosen], chances[chosen]
 
     def listing(self, limit: int) -> Iterator[Points] | None:
         """Every grid point with any probability, in blocks; None if there are over `limit`."""

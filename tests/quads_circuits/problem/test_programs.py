@@ -272,7 +272,9 @@ def test_an_edge_list_is_data(tmp_path, text, keys, weight):
         ("3 2\n1 2 1\n2 3\n", "line 3, must have two nodes"),
         ("0 1 {}\n1 2 {'weight': None}\n", "line 2, has the weight None"),
         ("0 1 {'weight': np.float64(nan)}\n", "where a number"),
-        ("0 1 {'weight': <Thing>}\n", "line 1, has attributes that cannot be read"),
+        ("0 1 {'weight': <Thing>}\n", "line 1, has the weight"),
+        ("0 1 {'weight': 1 2}\n", "line 1, has attributes that cannot be read"),
+        ("source,target,cost\n0,1,$5\n1,2,$6\n", "where a number belongs"),
         ("source,target,weight\n0,1,2\n1,2,\n", "row 3, column weight, is empty"),
     ],
 )
@@ -283,11 +285,36 @@ def test_a_damaged_edge_list_is_refused(tmp_path, text, message):
 
 @pytest.mark.parametrize(
     "text",
-    ["weight,source,target\n,0,1\n,1,2\n", "u,v,weight\n0,1,\n1,2,\n", "0 1 {'cost': 3}\n1 2 {}\n"],
+    [
+        "weight,source,target\n,0,1\n,1,2\n",
+        "edge_id,source,target\n0,0,1\n1,1,2\n",
+        "source,target,key\n0,1,0\n1,2,0\n",
+        "u,v,weight\n0,1,\n1,2,\n",
+        "0 1 {'cost': 3}\n1 2 {}\n",
+    ],
 )
 def test_weights_that_are_taken_as_1_are_announced(tmp_path, text):
     with pytest.warns(QuadsWarning, match="weighs 1|the weight 1"):
         assert cut(tmp_path, text).definition["data"]["edges"] == [[0, 1], [1, 2]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "i,j,J\n0,1,5\n1,2,6\n",
+        "source,target,\n0,1,5\n1,2,6\n",
+        ",source,target,cost\n0,0,1,5\n1,1,2,6\n",
+        "weight,a,b\n5,0,1\n6,1,2\n",
+        "source,target\n0,1,5\n1,2,6\n",
+        "from node,to node,weight\n0,1,5\n1,2,6\n",
+        "# converted from DIMACS to CSV\nu,v,w\n0,1,5\n1,2,6\n",
+        "# each line: u v weight\n0 1 5\n1 2 6\n",
+        "Distances from depot to shop\n0,1,5\n1,2,6\n",
+        "# roads\n0 1 {'weight': 5, 'shape': <LINESTRING (0 0, 1 1)>}\n1 2 {'weight': 6}\n",
+    ],
+)
+def test_weights_are_kept_under_any_heading(tmp_path, text):
+    assert cut(tmp_path, text).definition["data"]["edges"] == [[0, 1, 5], [1, 2, 6]]
 
 
 def test_a_table_that_a_formula_takes_in_its_own_order_keeps_it(tmp_path):

@@ -39,6 +39,15 @@ def stores(x):
     return floats[0] + floats[1] + 3 * flags.sum() + 7 * counts[1] + (like + like).sum()
 
 
+def overwrites(x):
+    squares, ones, others = np.outer(x, x), 0.5 * x, 0.25 * x
+    np.fill_diagonal(squares, 0)
+    ones.fill(1)
+    others.flat[0] = 1
+    ones[1], others[1] = 0.75 * x[0], 0.75 * x[1]
+    return squares.sum() + ones.sum() + others.sum()
+
+
 def by_dtype(x):
     if x.dtype != np.float64 or (x > 0).dtype != bool or x[0].dtype != float:
         return 0.0
@@ -52,6 +61,11 @@ def by_dtype(x):
     [
         stores,
         by_dtype,
+        overwrites,
+        lambda x: (
+            np.einsum("i,i", x > 0, x < 2) + 2 * np.diff(x > 0).sum() + np.sum(x, where=x > 0)
+        ),
+        lambda x: {"10": 3, "01": 5}.get("".join(str(int(each > 0)) for each in x), 0),
         lambda x: 1.0 * ((x[0] > 0) + (x[1] > 0)),
         lambda x: (float(x[0]) > 0) + (math.sin(x[1]) > 0) + (x[0].item() > 1),
         lambda x: (x.tolist()[0] > 0) + (x.tolist()[1] > 0),
@@ -128,6 +142,13 @@ def finds_nan(x):
     return 5.0 if np.isnan(np.sqrt(x[1])) else x[0]  # here
 
 
+def hides_a_failure(x):
+    try:
+        return np.linalg.eigvals(np.diag(x))[0] if x[0] == 0.5 else x[0]  # here
+    except Exception:
+        return x[0]
+
+
 def by_text(x):
     key = f"{x[0]:.2f},{x[1]:.2f}"  # here
     return 5.0 if key == "0.50,0.50" else x[0]
@@ -140,6 +161,8 @@ def by_text(x):
         (caught_from_math, "(?s)looks for that afterwards.*# here"),
         (raised_by_numpy, "(?s)looks for that afterwards.*# here"),
         (finds_nan, "(?s)looks for that afterwards.*# here"),
+        (hides_a_failure, "(?s)fails on traced numbers.*# here"),
+        (lambda x: np.add.reduce([x[0] > 0, x[1] > 0]), "may be either"),
         (by_text, "(?s)a number's digits.*# here"),
         (lambda x: x[0] + (str(x[0]) == "0.5"), "a number's digits"),
         (lambda x: x[0] + ("0.5 " in repr(x)), "a number's digits"),
@@ -157,7 +180,8 @@ def test_what_cannot_be_known_is_refused(function, message):
 
 def talkative(x):
     print("at", x, f"{x[0]:.3f}", ", ".join(str(each) for each in x))
-    message = f"x0 is {x[0]}"
+    parts = ["x0 is", f"{x[0]}"]
+    message = " ".join(parts)
     logging.getLogger("model").warning("%s %s", message, x)
     if x[0] < -5:
         raise ValueError(f"{x[0]} is too low")
@@ -188,7 +212,9 @@ class Cached:
         return self.helper(x[0]) + cached(x[1]) + cached(2)
 
 
-@pytest.mark.parametrize("function", [talkative, careful, Cached()])
+@pytest.mark.parametrize(
+    "function", [talkative, careful, Cached(), eval("lambda x: print(x) or x[0]", {})]
+)
 def test_printing_guarding_and_caching_are_no_obstacle(function):
     assert_traced(function)
     assert hasattr(vars(Cached)["helper"], "cache_parameters") and cached(3) == 10

@@ -11,11 +11,13 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from quads_circuits.problem.language.tracing.callers import would_catch_errors
 from quads_circuits.problem.language.tracing.lines import Untraceable, is_users
 from quads_circuits.problem.language.tracing.rules import OPERATORS, RULES, where
 from quads_circuits.problem.language.tracing.scalar_types import (
     BOOLEANS,
     FLOAT64,
+    OF_PYTHON,
     common_dtype,
     result_types,
     types_among,
@@ -50,6 +52,9 @@ class TracedArray(np.ndarray):
 
     def round(self, decimals: int = 0) -> Any:  # type: ignore[override]
         return _rounded(self, decimals)
+
+    def fill(self, value: Any) -> None:
+        self[...] = value
 
     def tolist(self) -> Any:
         return np.asarray(np.frompyfunc(_in_python, 1, 1)(as_objects(self)), object).tolist()
@@ -86,8 +91,12 @@ def _dtype_of(array: np.ndarray) -> np.dtype:
     """That which a real call would give it."""
     if array.dtype != object:
         return array.dtype
-    first = array.flat[0] if array.size else 0.0
-    return common_dtype(types_of(first)) if _is_number(first) else array.dtype
+    first = array.flat[0] if array.size else np.float64(0)
+    if not _is_number(first):
+        return array.dtype
+    # Writing through `flat` leaves a number as it was, and one of Python's shows that.
+    is_foreign = types_of(first) <= OF_PYTHON and all(map(_is_number, array.flat))
+    return common_dtype(types_among(array.flat) if is_foreign else types_of(first))
 
 
 def holds_traced(value: Any) -> bool:
@@ -182,7 +191,10 @@ def _apply_ufunc(ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> 
     (out,) = options.pop("out", None) or (None,)
     operands = _operands(ufunc, method, inputs, options.pop("dtype", None))
     options.pop("casting", None)
-    mask = options.pop("where", True) if method == "__call__" else True
+    mask = options.pop("where", True)
+    if mask is not True and method == "reduce":
+        neutral = options.get("initial") if ufunc.identity is None else ufunc.identity
+        operands[0], mask = as_objects(_each(_chosen, mask, operands[0], neutral)), True
     if ufunc.signature:
         result = ufunc(*operands, **options)
     else:
@@ -238,7 +250,29 @@ def _apply_function(function: Any, args: Any, kwargs: Any) -> Any:
         return _FUNCTIONS[function](*args, **kwargs)
     if function.__module__.startswith(("numpy.linalg", "numpy.fft")):
         args = [_as_floats(each) for each in args]
-    return _wrapped(function._implementation(*args, **kwargs))
+    try:
+        return _by_numpy(function, args, kwargs)
+    except (TypeError, AttributeError) as error:
+        # An `except` of the user's must not hide that it is only the trace that fails.
+        if not would_catch_errors():
+            raise
+        raise Untraceable(
+            f"{function.__name__} fails on traced numbers ({error!s:.100})."
+        ) from None
+
+
+def _by_numpy(function: Any, args: Any, kwargs: Any) -> Any:
+    """Its own code, put right where that takes an array of objects to have no type."""
+    arrays = [each for each in args if isinstance(each, np.ndarray)]
+    dtypes = list(map(_dtype_of, arrays))
+    if function in (np.diff, np.einsum) and set(dtypes) == {np.dtype(bool)}:
+        counts = (converted(each, int) if isinstance(each, np.ndarray) else each for each in args)
+        result = _wrapped(function._implementation(*counts, **kwargs))
+        return converted(result % 2 if function is np.diff else result, bool)
+    result = function._implementation(*args, **kwargs)
+    if function in _IN_PLACE and isinstance(args[0], TracedArray):
+        np.ndarray.__setitem__(args[0], ..., converted(args[0], dtypes[0]))
+    return _wrapped(result)
 
 
 def _new_like(function: Any, model: Any, *args: Any, **kwargs: Any) -> Any:
@@ -324,6 +358,7 @@ def _is_close(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
     return abs(np.subtract(a, b)) <= atol + rtol * np.abs(b)
 
 
+_IN_PLACE = (np.fill_diagonal, np.put, np.putmask, np.place, np.copyto)
 _LIKE = (np.zeros_like, np.ones_like, np.empty_like, np.full_like)
 # NumPy's own code for these would ask for floats, or would branch on every element.
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {

@@ -23,9 +23,7 @@ _Position: TypeAlias = tuple[int, int]
 _REDUCERS = tuple(
     str(Path(np.__file__).parent / "_core" / name) for name in ("_methods.py", "fromnumeric.py")
 )
-_OUTPUT = re.compile(
-    r"print|write|log|debug|info|warn|error|critical|echo|report|show|display|append|set_", re.I
-)
+_OUTPUT = re.compile(r"print|write|(^|_)log($|_)|debug|info|warn|error|echo|report|show|display")
 
 
 def call_traced(function: Callable[..., Any], point: Any) -> Any:
@@ -45,6 +43,12 @@ def _users_frames() -> list[FrameType] | None:
 
 def is_reduction(frame: FrameType) -> bool:
     return frame.f_code.co_filename in _REDUCERS
+
+
+def is_hidden_call(frame: FrameType) -> bool:
+    """Whether the user's code calls compiled code, such as np.add.reduce, and is at no operator."""
+    instruction = dis.opname[frame.f_code.co_code[frame.f_lasti]]
+    return is_users(frame) and not instruction.startswith("BINARY")
 
 
 def would_catch_errors() -> bool:
@@ -85,7 +89,12 @@ def _spans_of_output(source: str) -> list[tuple[_Position, _Position]]:
     shown = list(filter(None, map(_shown_by, nodes)))
     within_output = {part for expression in shown for part in ast.walk(expression)}
     for function in (node for node in nodes if isinstance(node, ast.FunctionDef)):
-        shown += _named_for_output(list(ast.walk(function)), within_output)
+        body = list(ast.walk(function))
+        while named := [
+            e for e in _named_for_output(body, within_output) if e not in within_output
+        ]:
+            shown += named
+            within_output.update(part for expression in named for part in ast.walk(expression))
     return [((e.lineno, e.col_offset), (e.end_lineno or 0, e.end_col_offset or 0)) for e in shown]
 
 
@@ -105,6 +114,8 @@ def _shown_by(node: ast.AST) -> ast.expr | None:
     match node:
         case ast.Raise(exc=shown) | ast.Assert(msg=shown):
             return shown
+        case ast.Call(func=ast.Name(id="print")):
+            return node
         case ast.Expr(value=ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name)) as call):
             return call if _OUTPUT.search(name) else None
     return None

@@ -54,10 +54,14 @@ def _binary(kind: str, function: Any, swaps: bool = False) -> Callable[[Traced, 
         if not isinstance(other, Traced | Real | np.bool_):
             return NotImplemented
         operands = (other, self) if swaps else (self, other)
-        is_summed = kind == "+" and callers.is_reduction(sys._getframe(1))
-        return operation(
-            kind, result_types(_sum_of if is_summed else function, *operands), *operands
-        )
+        types = result_types(function, *operands)
+        if kind == "+" and types != FLOAT64:
+            caller = sys._getframe(1)
+            if callers.is_reduction(caller):
+                types = result_types(_sum_of, *operands)
+            elif np.bool_ in types and callers.is_hidden_call(caller):
+                types |= result_types(_sum_of, *operands)
+        return operation(kind, types, *operands)
 
     return method
 
@@ -141,15 +145,24 @@ class Traced:
 
     __int__ = __complex__ = __float__
 
-    def __repr__(self, _format: str = "") -> str:
-        if not callers.only_shows_text():
+    def __str__(self) -> str:
+        return self._text(str)
+
+    def __repr__(self) -> str:
+        return self._text(repr)
+
+    def __format__(self, style: str) -> str:
+        return self._text(lambda number: format(number, style))
+
+    def _text(self, show: Callable[[Any], str]) -> str:
+        if callers.only_shows_text():
+            return "traced"
+        if not self.op.is_whole:
             raise Untraceable(
                 "this needs a number's digits, which a traced one does not have. Compare the "
-                "numbers themselves, or put the text straight into a print."
+                "numbers themselves. To show one, give it to print or to a logger."
             )
-        return "traced"
-
-    __format__ = __repr__
+        return show(typed(self.__index__(), self.possible_types))
 
     def tobytes(self, *_: Any, **__: Any) -> NoReturn:
         raise Untraceable(NO_BYTES)
@@ -174,8 +187,8 @@ def operation(kind: str, types: Types, *operands: Any) -> Any:
     if kind in ("+", "~") and np.bool_ in types:
         if len(types) > 1:
             raise Untraceable(
-                f"{kind} means one thing on Python's booleans and another on NumPy's, and these "
-                "may be either. Put int(…) around each."
+                f"{kind} on these booleans may be either arithmetic or logic, by types that a "
+                "trace cannot know. Put int(…) around each."
             )
         kind = "or" if kind == "+" else "not"
     elif kind == "~":

@@ -122,7 +122,12 @@ def _of_numpy(is_thorough: bool) -> dict[int, Any]:
 
 def _of_builtins(is_thorough: bool) -> dict[str, Any]:
     conversions = {kind.__name__: _conversion(kind) for kind in (float, int, bool) if is_thorough}
-    return conversions | {name: _extreme(name) for name in ("min", "max")}
+    return conversions | {name: _extreme(name) for name in ("min", "max")} | {"print": _print}
+
+
+def _print(*values: Any, **options: Any) -> None:
+    if not holds_traced(values):
+        print(*values, **options)
 
 
 def _math(original: Any, rule: Callable[..., Any], *arguments: Any) -> Any:

@@ -14,7 +14,7 @@ from quads_circuits.problem.definition import MAX_BITS, Keys
 from quads_circuits.problem.language.symbolic import exact
 from quads_circuits.problem.readers.declarations import MAX_VALUES
 from quads_circuits.problem.readers.programs.records import Row, Unknown
-from quads_circuits.problem.readers.programs.rounding import rounding_error
+from quads_circuits.problem.readers.programs.rounding import rounding_error, visible_error
 from quads_circuits.wording import listing
 
 #: Solvers and their files write infinity as 1e20, 1e30 or 2^53.
@@ -46,6 +46,23 @@ def registers(
             quote = f"{unknown.label} <= {unknown.high:.15g}"
             extra.append(Row({(number,): 1.0}, -math.inf, unknown.high, quote))
     return entries, extra
+
+
+def loosened(row: Row, unknowns: Sequence[Unknown]) -> Row:
+    """With limits so much wider that no point on the true ones is lost to a writer's rounding."""
+    errors = {
+        product: error for product, c in row.polynomial.items() if (error := visible_error(c))
+    }
+    implied = _implied(unknowns, row) if errors else {}
+
+    def size(number: int) -> float:
+        """The most that a variable can be where the row holds."""
+        low, high = implied.get(number, (-math.inf, math.inf))
+        return max(-max(low, unknowns[number].low), min(high, unknowns[number].high), 0)
+
+    slack = sum(error * math.prod(map(size, product)) for product, error in errors.items())
+    low, high = slack + visible_error(row.low), slack + visible_error(row.high)
+    return row._replace(low=row.low - low, high=row.high + high)
 
 
 def _is_rounded(row: Row) -> bool:

@@ -11,10 +11,10 @@ from typing import NamedTuple, TypeAlias
 from quads_circuits.errors import InputError, check_count
 from quads_circuits.files import read_input
 from quads_circuits.problem.definition import MAX_CONDITIONS, MAX_DIM, MAX_ENTRIES, Statement
-from quads_circuits.problem.readers.programs.bounds import registers
+from quads_circuits.problem.readers.programs.bounds import loosened, registers
 from quads_circuits.problem.readers.programs.formulas import Program, statement_of
 from quads_circuits.problem.readers.programs.records import Polynomial, Row, Unknown
-from quads_circuits.problem.readers.programs.rounding import in_whole_numbers, loosened, unrounded
+from quads_circuits.problem.readers.programs.rounding import in_whole_numbers, unrounded
 from quads_circuits.problem.readers.tables.matrices import TYPOGRAPHY
 
 Terms: TypeAlias = dict[tuple[str, ...], float]
@@ -25,6 +25,10 @@ INFINITIES = ("inf", "infinity")
 _SIGNED_NUMBER = re.compile(rf"[-+]?{NUMBER}", re.ASCII)
 # Solvers take a limit from this size for infinity, and a coefficient up to that one for 0.
 _INFINITE, _NEGLIGIBLE = 1e20, 1e-12
+# Some programs write that for infinity.
+_LARGEST_INTEGER = 2.0**63
+# Beside a row's largest coefficient, this is float64's noise, as cos(π/2) is.
+_NOISE = 1e-15
 _MOST_COEFFICIENTS = MAX_ENTRIES // 3
 
 
@@ -49,7 +53,8 @@ def read_limit(word: str) -> float:
     number = float(word)
     if abs(number) >= _INFINITE:
         return math.copysign(math.inf, number)
-    if word.lstrip("+-").isdecimal() and Decimal(word) != Decimal(number):
+    is_whole = word.lstrip("+-").isdecimal() and abs(number) < _LARGEST_INTEGER
+    if is_whole and Decimal(word) != Decimal(number):
         raise Unreadable(f"{word:.40} has more digits than float64 holds. Rescale it.")
     return unrounded(number)
 
@@ -60,12 +65,15 @@ def read_coefficient(word: str) -> float:
     return number
 
 
-def check_in_row(coefficient: float) -> None:
-    if 0 < abs(coefficient) <= _NEGLIGIBLE:
-        raise Unreadable(
-            f"some solvers take a coefficient of {coefficient:g} for 0, and others do not. Rescale "
-            "the row, or drop the term."
+def _without_noise(terms: Terms, quote: str) -> Terms:
+    if not (tiny := {product: abs(c) for product, c in terms.items() if 0 < abs(c) <= _NEGLIGIBLE}):
+        return terms
+    if max(tiny.values()) > _NOISE * max(map(abs, terms.values())):
+        raise InputError(
+            f"The row {quote} cannot be read whole: some solvers take a coefficient of "
+            f"{max(tiny.values()):g} for 0, and others do not. Rescale the row, or drop the term."
         )
+    return terms | dict.fromkeys(tiny, 0.0)
 
 
 class _NamedRow(NamedTuple):
@@ -104,7 +112,7 @@ class Draft:
         check_count("The number of constraints", len(self._rows) + 1, 0, MAX_CONDITIONS)
         if low == math.inf or high == -math.inf or low > high:
             raise InputError(f"The row {quote} can never hold, so no point is feasible.")
-        self._rows.append(_NamedRow(terms, low, high, quote))
+        self._rows.append(_NamedRow(_without_noise(terms, quote), low, high, quote))
 
     def statement(self, name: str, bits: int) -> Statement:
         for row in self._rows:

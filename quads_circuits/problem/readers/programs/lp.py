@@ -18,7 +18,6 @@ from quads_circuits.problem.readers.programs.draft import (
     Draft,
     Terms,
     Unreadable,
-    check_in_row,
     lines_of,
     read_coefficient,
     read_limit,
@@ -131,7 +130,13 @@ class _LpReader:
             return False
         following = self._tokens.peek(1)
         goes_on = following.kind in ("sign", "relation", "mark") or following.text.lower() == "free"
-        return heading[1] > 1 or following.starts_line or not goes_on
+        return heading[1] > 1 or following.starts_line or not goes_on or self._is_at_limit(1)
+
+    def _is_at_limit(self, skipped: int = 0) -> bool:
+        """Whether a number and a comparison come next, as in `-2 <=`."""
+        number = skipped + (self._tokens.peek(skipped).kind == "sign")
+        is_compared = self._tokens.peek(number + 1).kind == "relation"
+        return is_compared and _is_limit(self._tokens.peek(number))
 
     def _take_heading(self) -> str:
         if not (heading := self._heading_ahead()):
@@ -160,12 +165,6 @@ class _LpReader:
         return self._tokens.peek().kind in ("name", "number") and self._tokens.peek(1).text == ":"
 
     def _skip_label(self) -> None:
-        # Some writers number their rows, as in `2a:`.
-        first, second = self._tokens.peek(), self._tokens.peek(1)
-        if first.kind == "number" and second.kind == "name" and self._tokens.peek(2).text == ":":
-            is_joined = (second.line, second.column) == (first.line, first.column + len(first.text))
-            if is_joined:
-                self._tokens.take()
         if self._is_at_label():
             self._tokens.take()
             self._tokens.take()
@@ -206,10 +205,7 @@ class _LpReader:
 
     def _limit_before(self) -> dict[str, float]:
         """The ends that a leading `3 <=` sets, if there is one."""
-        signs = int(self._tokens.peek().kind == "sign")
-        if not (
-            _is_limit(self._tokens.peek(signs)) and self._tokens.peek(signs + 1).kind == "relation"
-        ):
+        if not self._is_at_limit():
             return {}
         limit, relation = self._limit(), self._tokens.take().text
         return dict.fromkeys(_ends_set_by(relation.translate(str.maketrans("<>", "><"))), limit)
@@ -239,8 +235,6 @@ class _LpReader:
             found = self._products(in_row) if self._tokens.skip("[") else [self._term(in_row)]
             for product, coefficient in found:
                 self._draft.count_coefficient()
-                if in_row:
-                    check_in_row(coefficient)
                 terms[product] += sign * coefficient
             if self._tokens.peek().kind != "sign":
                 return terms
@@ -262,7 +256,8 @@ class _LpReader:
     def _ends_a_constant(self) -> bool:
         following, heading = self._tokens.peek(), self._heading_ahead()
         is_heading = heading is not None and (following.starts_line or heading[1] > 1)
-        return following.kind != "name" or (is_heading and self._is_at_heading())
+        is_variable = self._is_known(following.text) and not self._is_at_heading()
+        return following.kind != "name" or (is_heading and not is_variable)
 
     def _variable(self) -> str:
         if self._tokens.peek().text.lower() in (*INFINITIES, "nan"):
@@ -276,11 +271,9 @@ class _LpReader:
             if products and tokens.peek().kind != "sign":
                 raise self._unexpected("a sign or ]")
             products.append(self._product())
-        if is_halved := tokens.skip("/"):
-            if self._take("number", "the 2 of / 2") not in ("2", "2.0"):
-                raise Unreadable("products in [ ] can be divided only by 2.")
-        elif not in_row:
-            raise Unreadable("solvers differ on an objective's [ ] without / 2. Write [ … ] / 2.")
+        is_halved = tokens.skip("/")
+        if is_halved and self._take("number", "the 2 of / 2") not in ("2", "2.0"):
+            raise Unreadable("products in [ ] can be divided only by 2.")
         for name in (name for factors, _ in products for name in factors):
             self._in_products.add(name) if in_row else self._draft.declare(name)
         return [(factors, c / 2 if is_halved else c) for factors, c in products]
@@ -345,7 +338,7 @@ def _ends_set_by(relation: str) -> tuple[str, ...]:
 
 def _check_is_no_heading(word: Token, heading: Token, previous: Token) -> None:
     """The variables below a misspelt heading would silently get the type of the list above."""
-    if not word.starts_line:
+    if not (word.starts_line and word.text.isalpha()):
         return
     is_outdented = previous is not heading and word.column < previous.column
     is_alike = difflib.get_close_matches(word.text.lower(), [*_HEADINGS, "int"], cutoff=0.8)

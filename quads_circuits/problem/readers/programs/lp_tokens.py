@@ -9,7 +9,8 @@ from quads_circuits.problem.readers.programs.draft import NUMBER
 
 _IN_NAME = r"[^\s+\-*^<>=:\[\]]"
 _TOKEN = re.compile(
-    rf"(?P<number>{NUMBER})|(?P<arrow><?->)|(?P<relation>[<>=]=|=[<>]|[<>=])|(?P<sign>[-+])"
+    # A row's label may hold signs, or begin with a digit.
+    rf"^\s*(?P<label>[^\s:<>=]+)(?=:)|(?P<number>{NUMBER})|(?P<arrow><?->)|(?P<relation>[<>=]=|=[<>]|[<>=])|(?P<sign>[-+])"
     rf"|(?P<name>(?![\d./,]){_IN_NAME}+(?:\[[^\s\[\]*^]+\]{_IN_NAME}*)*)|(?P<mark>\S)"
 )
 
@@ -54,4 +55,6 @@ def without_comment(line: str) -> str:
 def _tokens(lines: list[str]) -> Iterator[Token]:
     for number, line in enumerate(lines, start=1):
         for place, found in enumerate(_TOKEN.finditer(line)):
-            yield Token(str(found.lastgroup), found[0], number, found.start(), not place)
+            kind = str(found.lastgroup)
+            text, column = found[kind], found.start(kind)
+            yield Token("name" if kind == "label" else kind, text, number, column, not place)

@@ -15,7 +15,6 @@ from quads_circuits.problem.readers.programs.draft import (
     Draft,
     Terms,
     Unreadable,
-    check_in_row,
     lines_of,
     read_coefficient,
     read_limit,
@@ -288,8 +287,6 @@ class _MpsReader:
 
     def _add_term(self, row: _MpsRow, product: tuple[str, ...], coefficient: float) -> None:
         self._draft.count_coefficient()
-        if row.kind != "N":
-            check_in_row(coefficient)
         row.terms[product] += coefficient
 
     def _pairs(self, fields: list[str]) -> Iterator[tuple[_MpsRow, str]]:

@@ -1,18 +1,17 @@
 """Undoing a writer's rounding: PuLP keeps 12 digits, so its 2/3 + 2/3 + 2/3 is more than 2."""
 
 import math
-from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from quads_circuits.problem.language.jumps import SNAP
-from quads_circuits.problem.readers.programs.records import Row, Unknown
+from quads_circuits.problem.readers.programs.records import Row
 
 _WRITERS_DIGITS = 12
 # Trailing zeros are not written, so a rounded number may show fewer digits than were kept.
 _LEAST_ROUNDED_DIGITS = 9
-# A sum of money may have 12 digits too, and its cents are exact.
-_LARGEST_ERROR = 1e-5
+# A sum of money may have as many digits, but has few decimals and is exact.
+_LEAST_ROUNDED_DECIMALS = 5
 # A fraction is believed if a random number would lie so near one as simple at most this often.
 _COINCIDENCE = 1e-3
 _LARGEST_WHOLE = 2**32
@@ -24,9 +23,10 @@ def rounding_error(number: float) -> float:
         return 0.0
     decimal = Decimal(repr(number))
     digits = len(decimal.as_tuple().digits)
-    half_unit = 10.0 ** (decimal.adjusted() + 1 - max(digits, _WRITERS_DIGITS)) / 2
-    if digits < _LEAST_ROUNDED_DIGITS or half_unit > _LARGEST_ERROR:
+    before_point = decimal.adjusted() + 1
+    if digits < _LEAST_ROUNDED_DIGITS or digits - before_point < _LEAST_ROUNDED_DECIMALS:
         return 0.0
+    half_unit = 10.0 ** (before_point - max(digits, _WRITERS_DIGITS)) / 2
     return half_unit + 2 * math.ulp(number)
 
 
@@ -62,18 +62,7 @@ def in_whole_numbers(row: Row) -> Row:
     )
 
 
-def loosened(row: Row, unknowns: Sequence[Unknown]) -> Row:
-    """With limits so much wider that no point on the true ones is lost to the rounding."""
-    slack = 0.0
-    for product, coefficient in row.polynomial.items():
-        if error := _visible_error(coefficient):
-            sizes = (max(-unknowns[number].low, unknowns[number].high) for number in product)
-            slack += error * math.prod(sizes)
-    low, high = slack + _visible_error(row.low), slack + _visible_error(row.high)
-    return row._replace(low=row.low - low, high=row.high + high)
-
-
-def _visible_error(number: float) -> float:
+def visible_error(number: float) -> float:
     """Every comparison forgives the last few of float64's digits."""
     error = rounding_error(number)
     return error if error > SNAP * abs(number) / 2 else 0.0

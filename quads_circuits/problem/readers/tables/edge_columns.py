@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
-from quads_circuits.errors import warn
+from quads_circuits.errors import InputError, warn
 from quads_circuits.files import read_input
 from quads_circuits.problem.readers.tables.cells import is_numeric
-from quads_circuits.problem.readers.tables.layouts import best_layout
+from quads_circuits.problem.readers.tables.layouts import Layout, best_layout
 from quads_circuits.problem.readers.tables.long_tables import head_of
+from quads_circuits.wording import listing
 
 _NODES = (
     ("source", "target"),
@@ -20,7 +22,9 @@ _NODES = (
     ("u", "v"),
     ("i", "j"),
 )
-_WEIGHTS, _NUMBERINGS = ("weight", "weights", "w"), ("", "id", "index")
+_WEIGHT = re.compile(r"w|.*weights?", re.IGNORECASE)
+_NUMBERING = re.compile(r"(.*[ _])?(id|key|index)|unnamed.*", re.IGNORECASE)
+_AMOUNT = re.compile(r"\W*\d")
 
 
 def is_used_as_edges(name: str, formulas: Iterable[str]) -> bool:
@@ -36,28 +40,54 @@ def is_used_as_edges(name: str, formulas: Iterable[str]) -> bool:
     return False
 
 
-def edge_columns(path: Path, with_weight: bool) -> list[str] | None:
-    """The headers of the two nodes, and of any weight. None if the headers do not tell."""
+def edge_columns(path: Path, with_weight: bool) -> list[str | int] | None:
+    """The two nodes' columns, and that of any weight. None if the table is to be taken whole."""
     text = "" if path.suffix.lower() in (".npy", ".json") else read_input(path)
-    lines = [set(re.split(r"[\s,;|#%\"]+", line)) for line in head_of(text).casefold().split("\n")]
-    nodes = next((list(pair) for pair in _NODES if any({*pair} <= line for line in lines)), None)
-    if not (nodes and with_weight):
-        return nodes
-    columns = _other_columns(head_of(text), nodes, path)
-    if weight := next((name for name in _WEIGHTS if name in columns), None):
-        if any(columns[weight]) or any(_other_columns(text, nodes, path)[weight]):
-            return [*nodes, weight]
-        warn(f"{path} has no numbers under '{weight}', so every edge has the weight 1.")
-        return nodes
-    others = [n for n in columns if n not in _NUMBERINGS and any(map(is_numeric, columns[n]))]
-    return [*nodes, *others] if len(others) < 2 else None
+    if not (found := _nodes_under_header(head_of(text), path)):
+        return None
+    layout, nodes = found
+    header = layout.heading[-1].cells
+    columns: list[str | int] = [header[place] for place in nodes]
+    others = [place for place in range(len(header)) if place not in nodes]
+    if not (with_weight and others):
+        return columns
+    if weights := [place for place in others if _WEIGHT.fullmatch(header[place])]:
+        # A long table may have its first weight far down.
+        if any(_cells(layout, weights[0])) or any(
+            _cells(best_layout(text, columns, None, path), weights[0])
+        ):
+            return [*columns, header[weights[0]]]
+        amounts = []
+    else:
+        amounts = [place for place in others if _holds_amounts(layout, place, min(nodes))]
+    if not amounts:
+        names = listing([repr(header[place]) for place in others])
+        warn(f"{path} has no weights under {names:.200}, so every edge has the weight 1.")
+    return [*columns, *(place + 1 for place in amounts)] if len(amounts) < 2 else None
 
 
-def _other_columns(text: str, nodes: list[str], path: Path) -> dict[str, list[str]]:
-    """The cells under each header but those of the nodes."""
-    layout = best_layout(text, nodes, None, path)
-    return {
-        header.casefold(): [row.cells[place] for row in layout.rows if place < len(row.cells)]
-        for place, header in enumerate(layout.heading[-1].cells)
-        if place not in layout.columns
-    }
+def _nodes_under_header(head: str, path: Path) -> tuple[Layout, list[int]] | None:
+    """A title or a comment may have the same words, but is no header of the rows below it."""
+    words = set(re.findall(r"\w+", head.casefold()))
+    for names in (each for each in (*_NODES, ("weight",)) if words.issuperset(each)):
+        with suppress(InputError):
+            layout = best_layout(head, list(names), None, path)
+            nodes = list(layout.columns)
+            if len(names) == 1:
+                nodes = [place for place in range(layout.width) if place not in nodes]
+            fits = max(len(row.cells) for row in layout.rows) == layout.width
+            cells = (cell for place in nodes for cell in _cells(layout, place))
+            if fits and len(nodes) == 2 and all(map(is_numeric, cells)):
+                return layout, nodes
+    return None
+
+
+def _holds_amounts(layout: Layout, place: int, first_node: int) -> bool:
+    """Whether the column is meant as numbers, and is neither notes nor a numbering of the rows."""
+    header = layout.heading[-1].cells[place]
+    is_numbering = _NUMBERING.fullmatch(header) if header else place < first_node
+    return not is_numbering and any(map(_AMOUNT.match, _cells(layout, place)))
+
+
+def _cells(layout: Layout, place: int) -> list[str]:
+    return [row.cells[place] if place < len(row.cells) else "" for row in layout.rows]

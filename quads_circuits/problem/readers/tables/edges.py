@@ -20,6 +20,9 @@ _GSET_HEADER = re.compile(
     rf"{_COMMENTS}(\d+)[ \t]+(\d+)[ \t]*\n{_COMMENTS}\d+[ \t]+\d+(?P<weight>[ \t]+\S+)?[ \t]*(\n|$)"
 )
 _NETWORKX_EDGE = re.compile(r"(\d+)[ \t,;]+(\d+)[ \t,;]+(\{.*\})\s*$", re.MULTILINE)
+_NETWORKX_START = re.compile(_COMMENTS + _NETWORKX_EDGE.pattern, re.MULTILINE)
+# How Python shows an object that it cannot write out.
+_OPAQUE = re.compile(r"<[^<>]*>")
 _WRAPPED_NUMBER = re.compile(
     r"(?:(?:np|numpy)\.(?:u?int|float)\d+|Fraction|Decimal)\('?([^']{1,100})'?\)"
 )
@@ -56,7 +59,7 @@ def read_edge_list(path: Path) -> EdgeList | None:
         return _edge_list(lines, int(header[1]), count, 1, path)
     if header := _GSET_HEADER.match(text):
         return _of_gset(text, header, path)
-    return _of_networkx(text, path) if _NETWORKX_EDGE.match(text) else None
+    return _of_networkx(text, path) if _NETWORKX_START.match(text) else None
 
 
 def _of_gset(text: str, header: re.Match[str], path: Path) -> EdgeList | None:
@@ -77,7 +80,7 @@ def _of_gset(text: str, header: re.Match[str], path: Path) -> EdgeList | None:
 def _of_networkx(text: str, path: Path) -> EdgeList:
     """Each line is two nodes, and a dictionary that may hold a weight."""
     edges, weights, others = [], [], set[str]()
-    for number, words in _lines(text):
+    for number, words in (line for line in _lines(text) if not line[1][0].startswith("#")):
         where = f"{path}, line {number},"
         if not (found := _NETWORKX_EDGE.match(" ".join(words))):
             raise InputError(f"{where} is no edge between numbered nodes.")
@@ -96,7 +99,7 @@ def _of_networkx(text: str, path: Path) -> EdgeList:
 def _attributes(text: str, where: str) -> dict[str, ast.expr]:
     """They are parsed, and never run."""
     try:
-        tree = ast.parse(text, mode="eval").body
+        tree = ast.parse(_OPAQUE.sub("...", text), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         tree = None
     if not isinstance(tree, ast.Dict):
