@@ -211,7 +211,7 @@ class Forecaster:
         ]
         every: list[QuantumSeries | RivalSeries] = [quads, gas, *self._rivals]
         rival = hardest(self._rivals)
-        outlooks = {each.method: self._outlook(each, rival, sizes) for each in (quads, gas)}
+        outlooks = {each.method: self._outlook(each, sizes) for each in (quads, gas)}
         return Findings(
             self._settings,
             sizes,
@@ -226,11 +226,13 @@ class Forecaster:
             warnings,
         )
 
-    def _outlook(self, series: QuantumSeries, rival: RivalSeries, sizes: list[Size]) -> Outlook:
+    def _outlook(self, series: QuantumSeries, sizes: list[Size]) -> Outlook:
         compared = [size for size in sizes if size.measured and size.gap(series.method)]
-        ours, theirs = _quotable(series.curve("seconds")), _quotable(rival.curve)
-        tie = series.tie_with(theirs, self._settings.horizon) if ours and theirs else None
-        return Outlook(compared[-1] if compared else None, ours, tie)
+        if not compared:
+            return Outlook(None, None, None)
+        last, line = compared[-1], _quotable(series.curve("seconds"))
+        tie = series.tie_with(last.classical.seconds, last.dim, self._settings.horizon)
+        return Outlook(last, line, tie)
 
     def _crossover(self, rival: RivalSeries, sizes: list[Size]) -> Crossover:
         """Of the method with the lesser gap, at the largest simulated size that has one."""

@@ -11,7 +11,7 @@ from attrs import Factory, define
 from estimators.forecasting.crossing import Curve
 from estimators.forecasting.growth import Growth
 from estimators.forecasting.outcomes import Outcome, QuantumCost
-from estimators.forecasting.rates import Tie, Trendline, tie_within_a_year
+from estimators.forecasting.rates import Tie, tie_within_a_year
 from estimators.forecasting.typical import Habits, typical_circuits
 from estimators.physical.design import least_seconds, physical_cost
 from estimators.physical.hardware import Hardware
@@ -69,10 +69,10 @@ class QuantumSeries:
         measured = {size: getattr(self.costs[size], unit) for size in self.outcomes}
         return Curve(measured, [size for size, cost in self.costs.items() if cost.ranks])
 
-    def tie_with(self, rival: Trendline, horizon: int) -> Tie | None:
-        """Its own time goes by its law of calls and its compiled circuits, and not by its rate."""
-        sizes = np.arange(max(self.outcomes), max(horizon, *self.outcomes) + 1)
-        each_call = {size: cost.seconds_per_call for size, cost in self.costs.items()}
+    def tie_with(self, rival: Expectation, size: int, horizon: int) -> Tie | None:
+        """From a rival's time at that size. Its own follows its law of calls and its circuits."""
+        sizes = np.arange(size, max(horizon, size) + 1)
+        each_call = {dim: cost.seconds_per_call for dim, cost in self.costs.items()}
         draws = self.growth.cost_draws(sizes, each_call) if self.growth else None
         return None if draws is None else tie_within_a_year(sizes, draws, rival)
 

@@ -75,18 +75,20 @@ class Tie(NamedTuple):
     dim: int
     """The largest size that such a run reaches, by extrapolation."""
     from_dim: int
-    """The largest at which the rival was measured."""
-    rate: Expectation | None
-    """What the rival's would have to be between the two. None if it was measured that far."""
+    """That at which both were measured."""
+    rate: Expectation
+    """What the rival's would have to be between the two."""
 
 
-def tie_within_a_year(sizes: Ints, ours: Floats, theirs: Trendline) -> Tie | None:
-    """`ours` has the logarithms of the quantum seconds [draw, size]. None if all pass a year."""
+def tie_within_a_year(sizes: Ints, ours: Floats, theirs: Expectation) -> Tie | None:
+    """From the logarithms of the quantum seconds [draw, size], and the rival's at the first size.
+
+    None if every further size takes over a year.
+    """
     within = np.flatnonzero(np.median(ours, axis=0) <= math.log(YEAR))
-    if not len(within):
+    if not (last := within.max(initial=0)):
         return None
-    dim, start = int(sizes[within[-1]]), theirs.sizes[-1]
-    if dim <= start:
-        return Tie(dim, start, None)
-    rise = ours[:, within[-1]] - theirs.draws([start], seed=1)[:, 0]
+    luck = np.random.default_rng(1).standard_normal(len(ours))
+    rise = ours[:, last] - math.log(theirs.value) - log_error(theirs) * luck
+    dim, start = int(sizes[last]), int(sizes[0])
     return Tie(dim, start, median_of(rise / (dim - start)))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from estimators.forecasting.findings import Findings, Outlook
-from estimators.forecasting.rates import Tie, Trendline
+from estimators.forecasting.rates import Trendline
 from estimators.report.document import Ranged
 from quads_circuits.wording import duration, listing, number
 from simulate.loop.methods import METHODS
@@ -15,7 +15,7 @@ def sentences(findings: Findings) -> list[str]:
     rival = METHODS[findings.crossover.rival].title
     found = [_verdict(findings, rival)]
     for method, outlook in findings.outlooks.items():
-        found.append(" ".join(_outlook(method, outlook, rival)))
+        found.append(" ".join(_outlook(method, outlook, findings.settings.horizon)))
     found += [" ".join(_of_rival(findings, rival)), *_better_search(findings)]
     if findings.failed_checks:
         found.insert(0, "A check of the circuits FAILED. Do not use these figures.")
@@ -51,7 +51,7 @@ def _verdict(findings: Findings, rival: str) -> str:
     )
 
 
-def _outlook(method: str, outlook: Outlook, rival: str) -> Iterator[str]:
+def _outlook(method: str, outlook: Outlook, horizon: int) -> Iterator[str]:
     name, (size, line, tie) = METHODS[method].title, outlook
     if size is None or (gap := size.gap(method)) is None:
         yield f"{name} has no gap: it never succeeded, or hardly used a circuit."
@@ -59,22 +59,16 @@ def _outlook(method: str, outlook: Outlook, rival: str) -> Iterator[str]:
     bound = "at least " * (getattr(size, method).seconds.value == math.inf)
     fastest = METHODS[str(size.classical.method)].title
     yield f"At size {size.dim}, {name} takes {bound}{_ratio(gap)} times as long as {fastest}."
-    if line is None:
+    if line:
+        yield f"Its time grows {_growth(line)}."
+    else:
         yield "Too few sizes had enough successes on circuits to give its rate of growth."
-        return
-    yield f"Its time grows {_growth(line)}."
     if tie:
-        yield _tie(tie, rival)
-
-
-def _tie(tie: Tie, rival: str) -> str:
-    reach = f"By extrapolation, a year of quantum time reaches size {tie.dim}"
-    if tie.rate is None:
-        return f"{reach}, and we ran {rival} as far as {tie.from_dim}."
-    return (
-        f"{reach}. For a tie by then, {rival} would need a rate of "
-        f"{Ranged.of(*tie.rate, _factor)} from size {tie.from_dim} on."
-    )
+        yield (
+            f"By extrapolation, a year of quantum time reaches size {tie.dim}"
+            f"{' or more' * (tie.dim >= horizon)}. For a tie at {tie.dim}, the rival would need a "
+            f"rate of {Ranged.of(*tie.rate, _factor)} from size {tie.from_dim} on."
+        )
 
 
 def _of_rival(findings: Findings, rival: str) -> Iterator[str]:

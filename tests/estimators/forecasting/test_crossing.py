@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from estimators.forecasting.crossing import Curve, crossing
-from estimators.forecasting.rates import YEAR, Trendline, tie_within_a_year
+from estimators.forecasting.rates import YEAR, tie_within_a_year
 from estimators.report.verdicts import crossing_sentence
 from simulate.loop.statistics import Expectation
 
@@ -79,13 +79,13 @@ def test_the_interval_of_a_rate_holds_it_nine_times_in_ten():
 def test_the_rate_for_a_tie_is_what_algebra_says():
     sizes = np.arange(20, 201)
     ours = np.tile(np.log(0.3 * 1.5 ** (sizes - 20.0)), (2000, 1))
-    theirs = Trendline.fit(curve({n: 1e-3 * 1.34 ** (n - 20) for n in (20, 30, 40)}).measured)
+    theirs = Expectation(1e-3, (0.9e-3, 1.1e-3))
     tie = tie_within_a_year(sizes, ours, theirs)
-    assert (tie.dim, tie.from_dim) == (20 + int(math.log(YEAR / 0.3, 1.5)), 40)
-    needed = (0.3 * 1.5 ** (tie.dim - 20) / (1e-3 * 1.34**20)) ** (1 / (tie.dim - 40))
-    assert tie.rate.value == pytest.approx(needed, rel=0.01)
+    assert (tie.dim, tie.from_dim) == (20 + int(math.log(YEAR / 0.3, 1.5)), 20)
+    assert 1e-3 * tie.rate.value ** (tie.dim - 20) == pytest.approx(
+        0.3 * 1.5 ** (tie.dim - 20), rel=0.02
+    )
     assert tie_within_a_year(sizes, ours + 25, theirs) is None
-    assert tie_within_a_year(sizes, ours + 15, theirs).rate is None
 
 
 def test_scatter_is_not_taken_for_a_trend():

@@ -189,9 +189,15 @@ class _LpReader:
         # Else `x <= 2 y` would be taken for the end of one row and the start of the next.
         if not (following.starts_line or self._is_at_label() or self._heading_ahead()):
             raise self._unexpected("the row's end, after one number,")
-        text = " ".join(" ".join(self._lines[first.line - 1 : last.line]).split())
-        quote = f"{shortened(text, _LONGEST_QUOTE)} (line {first.line})"
-        self._draft.add_row(terms, ends.get("low", -math.inf), ends.get("high", math.inf), quote)
+        low, high = ends.get("low", -math.inf), ends.get("high", math.inf)
+        self._draft.add_row(terms, low, high, self._quote(first, last))
+
+    def _quote(self, first: Token, last: Token) -> str:
+        lines, end = self._lines[first.line - 1 : last.line], last.column + len(last.text)
+        if len(lines) == 1:
+            lines = [lines[0][first.column : end]]
+        text = " ".join(" ".join(lines).split())
+        return f"{shortened(text, _LONGEST_QUOTE)} (line {first.line})"
 
     def _bound(self) -> None:
         ends = self._limit_before()
