@@ -23,13 +23,13 @@ class Curve(NamedTuple):
     """The sizes at which its trials can tell a lead."""
 
     @property
-    def is_sound(self) -> bool:
-        """Whether its rate rests on enough such sizes to be quoted."""
-        return len(self._ranked_costs) >= LEAST_SIZES
+    def sound_trendline(self) -> Trendline | None:
+        """Through those sizes, if they are enough for its rate to be quoted."""
+        return Trendline.fit(costs) if len(costs := self._ranked_costs) >= LEAST_SIZES else None
 
     @property
     def trendline(self) -> Trendline | None:
-        return Trendline.fit(self._ranked_costs if self.is_sound else self.measured)
+        return self.sound_trendline or Trendline.fit(self.measured)
 
     @property
     def _ranked_costs(self) -> dict[int, Expectation]:
@@ -67,6 +67,8 @@ class Crossing(NamedTuple):
     quads_unbounded: list[int]
     """Where the first cost is unbounded."""
     rival_unbounded: list[int]
+    rates_are_sound: bool
+    """Otherwise `trend` and `chance` rest on too few sizes or successes to mean anything."""
 
     def to_dict(self) -> dict[str, Any]:
         return self._asdict() | {"trend": self.trend and self.trend._asdict()}
@@ -82,7 +84,8 @@ def crossing(ours: Curve, theirs: Curve, horizon: int) -> Crossing:
     used = [size for size, ratio in ratios.items() if 0 < ratio < math.inf]
     lost = [size for size, ratio in ratios.items() if ratio == math.inf]
     won = [size for size in ratios if theirs.measured[size].value == math.inf and size not in lost]
-    found = Crossing("unknown", None, None, None, None, used, lost, won)
+    are_sound = bool(ours.sound_trendline and theirs.sound_trendline)
+    found = Crossing("unknown", None, None, None, None, used, lost, won, are_sound)
     if not used:
         return found
     found = _extrapolated(found, ours, theirs, horizon)
@@ -119,9 +122,8 @@ def _extrapolated(found: Crossing, ours: Curve, theirs: Curve, horizon: int) -> 
     found = found._replace(chance=float(np.mean(firsts > 0)), trend=trend)
     ordered = np.append(np.sort(firsts[firsts > 0]), firsts[firsts == 0])
     early, middle, late = (int(ordered[int(q * len(ordered))]) or None for q in (0.05, 0.5, 0.95))
-    is_sound = ours.is_sound and theirs.is_sound
     if early is None:
-        return found._replace(verdict="never") if is_sound else found
-    if late is None or not is_sound:
+        return found._replace(verdict="never") if found.rates_are_sound else found
+    if late is None or not found.rates_are_sound:
         return found._replace(dim_interval=(early, late))
     return found._replace(verdict="extrapolated", dim=middle, dim_interval=(early, late))

@@ -59,6 +59,8 @@ class Outlook(NamedTuple):
     trendline: Trendline | None
     """Of its time."""
     tie: Tie | None
+    has_theory: bool
+    """Whether the tie follows Grover's law, and not that rate."""
 
     def to_dict(self, method: str) -> dict[str, Any]:
         size, tie = self.size, self.tie

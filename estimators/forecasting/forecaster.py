@@ -13,14 +13,13 @@ import numpy as np
 
 from estimators.forecasting import pace
 from estimators.forecasting.classical import RivalSeries, fastest, hardest, rivals_for
-from estimators.forecasting.crossing import Curve, crossing
+from estimators.forecasting.crossing import crossing
 from estimators.forecasting.findings import Crossover, Findings, Outlook, Settings, Size
 from estimators.forecasting.growth import LEAST_SIZES, median_of
 from estimators.forecasting.outcomes import Outcome, QuantumCost
 from estimators.forecasting.pace import Played
 from estimators.forecasting.playing import Player
 from estimators.forecasting.quantum import QuantumSeries
-from estimators.forecasting.rates import Trendline
 from estimators.forecasting.sizes import Family
 from estimators.runs.comparison import measure_evaluation_time
 from estimators.runs.goals import GivenGoal, judge_of
@@ -216,7 +215,7 @@ class Forecaster:
             self._settings,
             sizes,
             outlooks,
-            _quotable(rival.curve),
+            rival.curve.sound_trendline,
             self._family.problem(self._measured[0]).published_rate,
             self._crossover(rival, sizes),
             crossing(quads.curve("toffoli"), gas.curve("toffoli"), self._settings.horizon),
@@ -229,10 +228,10 @@ class Forecaster:
     def _outlook(self, series: QuantumSeries, sizes: list[Size]) -> Outlook:
         compared = [size for size in sizes if size.measured and size.gap(series.method)]
         if not compared:
-            return Outlook(None, None, None)
-        last, line = compared[-1], _quotable(series.curve("seconds"))
+            return Outlook(None, None, None, series.has_theory)
+        last, line = compared[-1], series.curve("seconds").sound_trendline
         tie = series.tie_with(last.classical.seconds, last.dim, self._settings.horizon)
-        return Outlook(last, line, tie)
+        return Outlook(last, line, tie, series.has_theory)
 
     def _crossover(self, rival: RivalSeries, sizes: list[Size]) -> Crossover:
         """Of the method with the lesser gap, at the largest simulated size that has one."""
@@ -249,16 +248,12 @@ class Forecaster:
         if found.dim in series.costs:
             cost = series.costs[found.dim]
             seconds, qubits = cost.least_seconds.value, cost.physical_qubits.value
-        elif found.dim and curve.trendline:
-            seconds = median_of(curve.trendline.draws([found.dim])).value
+        elif found.dim and (line := curve.trendline):
+            seconds = median_of(line.draws([found.dim])).value
         needs = {size.dim: need for size in sizes if (need := size.speedup_needed)}
         dim = min(needs, key=needs.__getitem__, default=None)
         least = dim and needs[dim]
         return Crossover(series.method, rival.method, found, seconds, qubits, least, dim)
-
-
-def _quotable(curve: Curve) -> Trendline | None:
-    return curve.trendline if curve.is_sound else None
 
 
 def _suits_all(method: str, objectives: Iterable[list[Objective]]) -> bool:

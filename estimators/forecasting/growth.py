@@ -99,10 +99,6 @@ class Growth:
         beyond = np.clip(slope, 0, _STEEPEST_CALL) * np.maximum(wanted - xs[-1], 0)
         return self.draws(sizes) + np.interp(wanted, xs, ys) + beyond
 
-    @property
-    def law(self) -> str:
-        return self.tests[0].law
-
     @cached_property
     def tests(self) -> list[HeldOut]:
         """For each law, the likeliest first."""

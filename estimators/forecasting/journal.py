@@ -15,7 +15,7 @@ from simulate.loop.experiment import METHODS, Experiment
 _FORMAT = "quads-forecast-trials"
 _HEADER = {"format": _FORMAT, "schema": SCHEMA}
 # Raise this when a compiled rival's timing changes, so that its trials are played anew.
-_SOLVERS = 2
+_SOLVERS = 3
 
 
 def key_of(experiment: Experiment) -> str:

@@ -70,11 +70,19 @@ class QuantumSeries:
         return Curve(measured, [size for size, cost in self.costs.items() if cost.ranks])
 
     def tie_with(self, rival: Expectation, size: int, horizon: int) -> Tie | None:
-        """From a rival's time at that size. Its own follows its law of calls and its circuits."""
-        sizes = np.arange(size, max(horizon, size) + 1)
-        each_call = {dim: cost.seconds_per_call for dim, cost in self.costs.items()}
-        draws = self.growth.cost_draws(sizes, each_call) if self.growth else None
-        return None if draws is None else tie_within_a_year(sizes, draws, rival)
+        """From a rival's time at that size. Its own follows Grover's law, or else its rate."""
+        curve, sizes = self.curve("seconds"), np.arange(size, max(horizon, size) + 1)
+        if not (line := curve.sound_trendline):
+            return None
+        draws = None
+        if self.growth and self.has_theory:
+            each_call = {dim: cost.seconds_per_call for dim, cost in self.costs.items()}
+            draws = self.growth.cost_draws(sizes, each_call)
+        return tie_within_a_year(sizes, line.draws(sizes) if draws is None else draws, rival)
+
+    @property
+    def has_theory(self) -> bool:
+        return bool(self.growth and self.growth.theory)
 
     def project(self, size: int, problem: Problem) -> None:
         """Compile, verify and cost the typical circuits at a size that was not measured."""

@@ -74,6 +74,7 @@ class Tie(NamedTuple):
 
     dim: int
     """The largest size that such a run reaches, by extrapolation."""
+    dim_interval: tuple[int, int]
     from_dim: int
     """That at which both were measured."""
     rate: Expectation
@@ -91,4 +92,6 @@ def tie_within_a_year(sizes: Ints, ours: Floats, theirs: Expectation) -> Tie | N
     luck = np.random.default_rng(1).standard_normal(len(ours))
     rise = ours[:, last] - math.log(theirs.value) - log_error(theirs) * luck
     dim, start = int(sizes[last]), int(sizes[0])
-    return Tie(dim, start, median_of(rise / (dim - start)))
+    reaches = start + np.maximum((ours <= math.log(YEAR)).sum(axis=1) - 1, 0)
+    low, high = np.quantile(reaches, [0.05, 0.95]).round().astype(int).tolist()
+    return Tie(dim, (low, high), start, median_of(rise / (dim - start)))

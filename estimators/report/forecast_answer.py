@@ -20,54 +20,60 @@ def sentences(findings: Findings) -> list[str]:
     if findings.failed_checks:
         found.insert(0, "A check of the circuits FAILED. Do not use these figures.")
     measured = [str(size.dim) for size in findings.sizes if size.measured]
-    return [
-        *filter(None, found),
-        f"Sizes {listing(measured)} were simulated. At the others the circuits were compiled and "
-        "checked, and the calls are extrapolated. Quantum times are modelled, and intervals are "
-        "5–95 %.",
-    ]
+    method = f"Sizes {listing(measured)} were simulated."
+    if any(not size.measured and size.speedup_needed for size in findings.sizes):
+        method += " At the others the calls are extrapolated, on circuits that were checked."
+    return [*filter(None, found), f"{method} Quantum times are modelled, and intervals are 5–95 %."]
 
 
 def _verdict(findings: Findings, rival: str) -> str:
     crossover = findings.crossover
-    gaps = [size.speedup_needed for size in findings.sizes if size.measured and size.speedup_needed]
-    if not gaps:
+    compared = [size for size in findings.sizes if size.measured and size.speedup_needed]
+    if not compared:
         return (
             "No quantum run could be compared with a rival: that takes successes on both sides, at "
             "a size that needs circuits. Give more trials, or other sizes with --dim."
         )
-    if crossover.crossing.verdict == "measured" and gaps[-1] < 1:
+    if crossover.crossing.verdict == "measured" and (compared[-1].speedup_needed or 1) < 1:
         return (
             f"{METHODS[crossover.method].title} beats {rival} from size {crossover.crossing.dim}, "
             f"as simulated. It then takes {duration(crossover.seconds)}, on "
             f"{number(crossover.physical_qubits)} physical qubits."
         )
-    if min(gaps) > 1:
-        return (
-            "On this hardware, the best of our classical rivals is faster at every simulated size."
-        )
-    return (
-        "These trials show no lasting lead of a quantum run over the best of our classical rivals."
+    gaps = filter(None, (size.gap(method) for size in compared for method in findings.outlooks))
+    if any(gap.interval[0] <= 1 for gap in gaps):
+        return "These trials do not settle whether a quantum run or one of our rivals is faster."
+    sizes = listing([str(size.dim) for size in compared])
+    words = (
+        "On this hardware, the best of our classical rivals is faster at each size that could be "
+        f"compared: {sizes}."
     )
+    if unsolved := [str(s.dim) for s in findings.sizes if s.measured and not s.classical.method]:
+        words += f" No rival succeeded at size {listing(unsolved)}."
+    return words
 
 
 def _outlook(method: str, outlook: Outlook, horizon: int) -> Iterator[str]:
-    name, (size, line, tie) = METHODS[method].title, outlook
+    name, (size, line, tie, has_theory) = METHODS[method].title, outlook
     if size is None or (gap := size.gap(method)) is None:
-        yield f"{name} has no gap: it never succeeded, or hardly used a circuit."
+        yield f"{name} has no gap: it hardly used a circuit, or it or the rivals never succeeded."
         return
-    bound = "at least " * (getattr(size, method).seconds.value == math.inf)
+    has_machine = getattr(size, method).seconds.value < math.inf
     fastest = METHODS[str(size.classical.method)].title
-    yield f"At size {size.dim}, {name} takes {bound}{_ratio(gap)} times as long as {fastest}."
+    times = f"{'' if has_machine else 'at least '}{_ratio(gap)} times"
+    yield f"At size {size.dim}, {name} takes {times} as long as {fastest}."
     if line:
         yield f"Its time grows {_growth(line)}."
-    else:
+    elif has_machine:
         yield "Too few sizes had enough successes on circuits to give its rate of growth."
-    if tie:
+    else:
+        yield "No machine meets the error budget there, so it has no rate of growth."
+    if tie and gap.value > 1:
+        basis = "By Grover's law" if has_theory else "At that rate"
+        reach = Ranged.of(tie.dim, tie.dim_interval, lambda n: f"{n}{'+' * (n >= horizon)}")
         yield (
-            f"By extrapolation, a year of quantum time reaches size {tie.dim}"
-            f"{' or more' * (tie.dim >= horizon)}. For a tie at {tie.dim}, the rival would need a "
-            f"rate of {Ranged.of(*tie.rate, _factor)} from size {tie.from_dim} on."
+            f"{basis}, a year of quantum time reaches size {reach}. For a tie at {tie.dim}, the "
+            f"rival would need a rate of {Ranged.of(*tie.rate, _factor)} from size {size.dim} on."
         )
 
 
@@ -78,7 +84,7 @@ def _of_rival(findings: Findings, rival: str) -> Iterator[str]:
         rate, method, source = published
         yield f"The published rate is {rate:g}, for {method} ({source})."
     if line:
-        yield "Rates tend to fall as sizes grow, so no crossover can be read off these."
+        yield "Rates tend to fall as sizes grow, so they do not say who wins at larger ones."
 
 
 def _better_search(findings: Findings) -> Iterator[str]:
@@ -104,7 +110,7 @@ def _better_search(findings: Findings) -> Iterator[str]:
 
 def _growth(line: Trendline) -> str:
     return (
-        f"at a rate of {Ranged.of(*line.rate, _factor)} for each step of size, from "
+        f"at a rate of {Ranged.of(*line.rate, _factor)} for each unit of size, from "
         f"{line.sizes[0]} to {line.sizes[-1]}"
     )
 

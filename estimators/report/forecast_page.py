@@ -181,7 +181,7 @@ def _assumptions(findings: Findings) -> dict[str, str]:
         ),
         "Extrapolation": (
             "A rate is the slope of a line through the logarithms of the times, from half the "
-            "largest size up. Starred figures, and the reach of a year, come from the laws "
+            "largest size up, or at the last three. Starred figures come from the laws "
             "instead. Nothing guarantees that a law goes on. An interval holds the doubt about the "
             "law as far as the simulated sizes show it. Two sizes further on, about nine in ten "
             "held in our tests; further out, they are untested."

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping
 
 from estimators.forecasting.crossing import Crossing
-from estimators.forecasting.growth import LEAST_SIZES
 from estimators.report.document import Ranged
 from estimators.report.findings import PresetFindings, ReportFindings
 from estimators.runs.cost import RunCost
@@ -182,10 +181,10 @@ def _crossing_verdict(crossing: Crossing) -> str:
     if crossing.verdict == "measured":
         first = ", the lowest that could be compared" if crossing.dim == used[0] else ""
         return f"QuADS is ahead from D = {crossing.dim}{first}, as simulated"
-    if trend is None or len(used) < LEAST_SIZES:
+    if trend is None or not crossing.rates_are_sound:
         return (
-            "no break-even was shown, and fewer than three dimensions gave bounded costs on both "
-            "sides, which is too few for a trend"
+            "no break-even was shown, and fewer than three dimensions had enough successes on "
+            "circuits, which is too few for a trend"
         )
     return (
         f"no break-even was shown up to D = {used[-1]}. The cost of QuADS over the other's is "

@@ -132,4 +132,5 @@ def test_the_answer_has_gaps_and_rates_and_no_chance():
     assert classical["growth"]["dims"] == [10, 11, 12, 14, 16]
     assert classical["published"]["rate"] == 1.34 and "published rate is 1.34" in words
     assert gas["tie"]["rate"] > 1 and "would need a rate of" in words
+    assert record["outlook"]["quads"]["growth"] is record["outlook"]["quads"]["tie"] is None
     assert "chance" not in words and "of the forecasts" not in words

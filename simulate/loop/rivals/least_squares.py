@@ -5,13 +5,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from sympy import Expr
 
 from quads_circuits.arrays import Floats
 from quads_circuits.problem import Problem
 from quads_circuits.problem.language.tape import Tape
 from simulate.loop.objective import Objective
-from simulate.loop.rivals.squares import squares_in
+from simulate.loop.rivals.squares import outer_of, squares_in
 from simulate.loop.run import Run
 
 _DIFFERENCE_STEP, _FLAT = 1e-8, 1e-15
@@ -35,7 +34,7 @@ def obstacle(objective: Objective) -> str | None:
     problem = objective.problem
     if problem and not (objective.discrete.any() or problem.requirements) and _residuals(problem):
         return None
-    return "a sum of squares of ranges, without conditions"
+    return "a sum of squares of ranges, without conditions, as a formula or a Problem"
 
 
 def play(run: Run) -> None:
@@ -71,14 +70,7 @@ def play(run: Run) -> None:
 
 @lru_cache(maxsize=8)
 def _residuals(problem: Problem) -> _Residuals | None:
-    weights, bases, rest = squares_in(_under_root(problem.encoded))
+    weights, bases, rest = squares_in(outer_of(problem.encoded).inner)
     if not (bases and rest.is_number and min(weights) > 0):
         return None
     return _Residuals(np.sqrt(weights), list(map(Tape, bases)))
-
-
-def _under_root(f: Expr) -> Expr:
-    """A norm, or a root mean square, is least where its square is."""
-    scale, varying = f.as_independent(*f.free_symbols, as_Add=False)
-    is_root = varying.is_Pow and varying.exp.is_number and 0 < varying.exp < 1
-    return varying.base if is_root and scale.is_positive else f

@@ -12,7 +12,7 @@ import numpy as np
 
 from quads_circuits.arrays import Floats, Ints
 from quads_circuits.problem import Problem
-from simulate.loop.rivals.squares import squares_in
+from simulate.loop.rivals.squares import outer_of, squares_in
 
 # If a spin is in a smaller share of the forms than this, passing over all of them does not pay.
 _LEAST_SHARE = 1 / 64
@@ -20,7 +20,7 @@ _MOST_ENTRIES = 1 << 24
 
 
 class SpinForms(NamedTuple):
-    """f is form 0 + Σ weights[k] × (form k)². Spin i is +1 where its bit is 1."""
+    """The inner part of f is form 0 + Σ weights[k] × (form k)². Spin i is +1 where its bit is 1."""
 
     weights: Floats
     constants: Floats
@@ -39,7 +39,7 @@ def spin_forms_of(problem: Problem) -> SpinForms | None:
 
     if set(problem.widths) != {1} or problem.requirements or not problem.is_discrete:
         return None
-    weights, bases, rest = squares_in(problem.encoded)
+    weights, bases, rest = squares_in(outer_of(problem.encoded).inner)
     count, bits = 1 + len(bases), dict(enumerate(problem.axes))
     if count * problem.dim > _MOST_ENTRIES:
         return None

@@ -4,7 +4,7 @@ import numpy as np
 
 from quads_circuits.arrays import Floats, Ints
 from quads_circuits.kernel import kernel
-from simulate.loop.rivals.tabu_kernel import next_random, tenure
+from simulate.loop.rivals.tabu_kernel import is_kicked, next_random, tenure
 
 
 @kernel
@@ -28,6 +28,7 @@ def search(
     dim, count = fields.shape
     spins = 2.0 * codes - 1
     values, changes = _start(constants, fields, starts, partners, forms, couplings, spins)
+    luck = seed
     free_from, slopes, best = np.zeros(dim, np.int64), np.empty(count), np.inf
     for move in range(moves):
         f = _value_and_slopes(weights, values, slopes)
@@ -39,8 +40,8 @@ def search(
                 return 1 + move * dim
         seed = next_random(seed)
         chosen = _best_flip(weights, changes, slopes, free_from, move, best - f, seed % dim)
-        if chosen < 0:
-            continue
+        if chosen < 0 or is_kicked(move, dim, luck):
+            chosen = seed % dim
         for k in range(count):
             values[k] += changes[chosen, k]
             changes[chosen, k] *= -1

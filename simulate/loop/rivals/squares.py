@@ -1,5 +1,7 @@
 """Recognising an f that is a weighted sum of squares, and some other terms."""
 
+import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
@@ -12,6 +14,35 @@ class Squares(NamedTuple):
     weights: list[float]
     bases: list[Expr]
     rest: Expr
+
+
+class Outer(NamedTuple):
+    """f is offset + scale × inner^power, which rises with `inner`."""
+
+    inner: Expr
+    offset: float = 0.0
+    scale: float = 1.0
+    power: float = 1.0
+
+    def inner_limit(self, limit: float) -> float:
+        """The greatest `inner` at which f is at most this, with room for rounding."""
+        if self.power == 1:
+            return limit
+        if (share := (limit - self.offset) / self.scale) < 0 or math.isinf(share):
+            return math.inf if self.power < 0 and share < 0 else -math.inf
+        return share ** (1 / self.power) * (1 + 1e-12) if share or self.power > 0 else math.inf
+
+
+@lru_cache(maxsize=8)
+def outer_of(f: Expr) -> Outer:
+    """A norm, a root mean square or a merit factor is best where its sum of squares is least."""
+    offset, term = f.as_independent(*f.free_symbols, as_Add=True)
+    scale, varying = term.as_independent(*f.free_symbols, as_Add=False)
+    if varying.is_Pow and varying.exp.is_number and (scale * varying.exp).is_positive:
+        weights, _, rest = squares_in(varying.base)
+        if weights and min(weights) > 0 and rest.is_number and rest >= 0:
+            return Outer(varying.base, float(offset), float(scale), float(varying.exp))
+    return Outer(f)
 
 
 def squares_in(expression: Expr) -> Squares:

@@ -11,6 +11,7 @@ from typing import Any
 from simulate.loop.objective import Objective
 from simulate.loop.rivals.solving import report, timed
 from simulate.loop.rivals.spin_forms import spin_forms_of
+from simulate.loop.rivals.squares import outer_of
 from simulate.loop.rivals.updates import MOST_VALUES, updates_of
 from simulate.loop.run import Run
 
@@ -27,6 +28,8 @@ def obstacle(objective: Objective) -> str | None:
 def play(run: Run) -> None:
     objective, rng = run.objective, run.rng
     target = objective.worst_optimal if run.stop == "hit" else -math.inf
+    if spin_forms_of(objective.grid):
+        target = outer_of(objective.grid.encoded).inner_limit(target)
     moves = float(_FIRST_MOVES_PER_VARIABLE * objective.dim)
     # Compiling and loading the code is no part of a search.
     _walker(run)(0 * objective.counts, 0, target, 0)

@@ -25,6 +25,16 @@ def tenure(dim: int, luck: int) -> int:
 
 
 @kernel
+def is_kicked(move: int, dim: int, luck: int) -> bool:
+    """Now and then some moves are random, or a walk would circle among the lightest variables.
+
+    How often is best is not known, so each walk has its own `luck`.
+    """
+    period = dim * (4 << luck % 5)
+    return move % period >= period - dim // 2
+
+
+@kernel
 def _try(updates: Updates, i: int, code: int, held: Floats, tried: Floats) -> None:  # noqa: C901
     """From `tried` equal to `held`, give it the values with variable i at that code."""
     starts, steps, operands, weights, tables = updates[:5]
@@ -118,6 +128,8 @@ def search(
                 is_allowed = free_from[i] <= move or (violation < 0.5 and f < best)
                 if is_allowed and f + penalty * violation < least:
                     chosen, chosen_code, least = i, code, f + penalty * violation
+        if is_kicked(move, dim, seed):
+            chosen, chosen_code = offset, np.random.randint(counts[offset])  # noqa: NPY002
         if chosen >= 0:
             at[chosen] = chosen_code
             _try(updates, chosen, chosen_code, held, tried)

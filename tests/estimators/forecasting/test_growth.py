@@ -20,7 +20,7 @@ def counts(law, sizes, error=0.03, rng=None):
 @pytest.mark.parametrize("name", LAWS)
 def test_the_law_that_made_the_counts_is_chosen(name):
     growth = Growth.fit(counts(LAWS[name], range(2, 9)))
-    assert growth.law == name
+    assert growth.tests[0].law == name
     assert growth.at(10).value == pytest.approx(LAWS[name](10), rel=0.1)
     assert sum(test.weight for test in growth.tests) == pytest.approx(1)
 
@@ -42,5 +42,5 @@ def test_grover_search_on_bits_doubles_its_calls_for_every_two():
     objectives = {size: Objective.create("labs", size) for size in (6, 8, 10)}
     measured = counts(lambda size: 2 ** (size / 2), list(objectives), error=0.1)
     growth = Growth.fit(measured, grover_law(objectives, radius=0.01))
-    assert growth.law == THEORY
+    assert growth.tests[0].law == THEORY
     assert growth.at(40).value == pytest.approx(2**20, rel=0.25)

@@ -77,6 +77,23 @@ def test_squares_of_any_forms_in_bits_are_updated_in_place(seed, scale):
     assert best_of(keys, "tabu") == pytest.approx(values.min())
 
 
+def test_a_merit_factor_is_searched_by_its_energy():
+    energy = "sum(sum(s[i]*s[i + k] for i in range(13 - k))**2 for k in range(1, 13))"
+    keys = {"objective": f"169/(2*{energy})", "maximize": True, "optimal_value": 169 / 12}
+    problem = Problem.create(keys | {"variables": {"s": {"values": [-1, 1], "size": 13}}})
+    assert spin_forms_of(problem)
+    ours, plain = optimize(problem, "tabu", trials=5), optimize("labs", "tabu", dim=13, trials=5)
+    assert (ours.p_global, ours.o_total) == (1, plain.o_total)
+
+
+@pytest.mark.parametrize("form", ["(w @ s)**2", "abs(w @ s)"])
+def test_tabu_search_does_not_circle_on_a_partition(form):
+    weights = np.random.default_rng(0).integers(10**5, size=14)
+    keys = {"objective": form, "optimal_value": "search", "data": {"w": weights}}
+    problem = Problem.create(keys | {"variables": {"s": {"values": [-1, 1], "size": 14}}})
+    assert optimize(problem, "tabu", trials=20).o_total < 10 * 2**14
+
+
 def test_a_rival_is_not_charged_for_waiting(monkeypatch):
     walker = tabu._walker
     monkeypatch.setattr(
@@ -108,7 +125,7 @@ def test_branch_and_bound_at_any_width_and_scale(bits, scale):
     assert result.best.value / scale == pytest.approx(4 - 1 / (2**bits - 1), abs=1e-13)
 
 
-@pytest.mark.parametrize("form", ["{}", "1e-12*{}", "sqrt({}/4)", "{} + 7"])
+@pytest.mark.parametrize("form", ["{}", "1e-12*{}", "1 + sqrt({}/4)", "{} + 7"])
 def test_least_squares_finds_a_fit_in_few_evaluations(form):
     hours = np.arange(4.0)
     keys = {"objective": form.format("sum((seen - a*exp(-b*hours))**2)")}
