@@ -15,7 +15,7 @@ from quads_circuits import QuadsWarning
 CASES = {
     "sk": {"dims": [12, 16, 20, 24], "at": [48, 96, 192], "trials": 32},
     "labs": {"dims": [12, 14, 16, 18, 20], "at": [40, 64], "trials": 96},
-    "ksat": {"dims": [10, 12, 14, 16], "at": [32, 40, 48, 96], "trials": 32},
+    "ksat": {"dims": [10, 12, 14, 16], "at": [32, 40, 48], "trials": 32},
     "rotated_rastrigin": {"dims": [2, 3, 4, 5], "at": [6, 10, 20]},
     "lennard_jones": {"dims": [3, 4, 5], "at": [6, 7, 13], "trials": 8},
 }

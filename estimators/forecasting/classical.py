@@ -104,9 +104,9 @@ def fastest(rivals: Sequence[RivalSeries], size: int) -> ClassicalCost:
     return min(costs, key=lambda cost: (not cost.measured, cost.seconds.value), default=nothing)
 
 
-def hardest(rivals: Sequence[RivalSeries]) -> RivalSeries:
-    """The fastest at the largest size at which any succeeded often enough to tell."""
-    size = max((size for each in rivals for size in each.curve.ranked), default=None)
+def hardest(rivals: Sequence[RivalSeries], sizes: Sequence[int]) -> RivalSeries:
+    """The fastest at the last of these sizes at which any succeeded often enough to tell."""
+    size = max((n for each in rivals for n in each.curve.ranked if n in sizes), default=None)
     if size is None:
         return rivals[0]
     ranked = [each for each in rivals if size in each.curve.ranked]

@@ -36,7 +36,8 @@ from simulate.loop.optimisers.parameters import Parameters
 # and is cut off at so many times the evaluations expected.
 _RIVAL_SECONDS, _RIVAL_PATIENCE = 2.0, 30
 # Compiled rivals are also played at so many sizes between the last one simulated and twice that.
-_FURTHER_SIZES = 5
+# A large problem is slow to set up, so that ends when it has taken so long.
+_FURTHER_SIZES, _FURTHER_SECONDS = 5, 10.0
 _QUICK_SECONDS = 25
 _LARGE_P_ERROR = 0.2
 
@@ -49,6 +50,7 @@ class Forecaster:
         self._quantum: dict[str, QuantumSeries] = {}
         self._rivals: list[RivalSeries] = []
         self._measured: list[int] = []
+        self._spare_seconds = _FURTHER_SECONDS
         self._reached = 0
         """The largest size beyond the simulated ones at which the rivals have been tried."""
 
@@ -164,8 +166,10 @@ class Forecaster:
         fast = [each for each in self._rivals if METHODS[each.method].is_compiled]
         last = self._measured[-1]
         for further in np.linspace(last, 2 * last, _FURTHER_SIZES + 1)[1:].round().astype(int):
-            if max(last, self._reached) < further < size:
+            if max(last, self._reached) < further < size and self._spare_seconds > 0:
+                began = time.thread_time()
                 self._play_if_quick(int(further), fast)
+                self._spare_seconds -= time.thread_time() - began
 
     def _play_if_quick(self, size: int, rivals: list[RivalSeries]) -> None:
         self._reached = max(self._reached, size)
@@ -209,7 +213,7 @@ class Forecaster:
             for n in sorted(quads.costs)
         ]
         every: list[QuantumSeries | RivalSeries] = [quads, gas, *self._rivals]
-        rival = hardest(self._rivals)
+        rival = hardest(self._rivals, self._measured)
         outlooks = {each.method: self._outlook(each, sizes) for each in (quads, gas)}
         return Findings(
             self._settings,
