@@ -14,7 +14,7 @@ from quads_circuits.problem.definition import MAX_BITS, Keys
 from quads_circuits.problem.language.symbolic import exact
 from quads_circuits.problem.readers.declarations import MAX_VALUES
 from quads_circuits.problem.readers.programs.records import Row, Unknown
-from quads_circuits.problem.readers.programs.rounding import rounding_error, visible_error
+from quads_circuits.problem.readers.programs.rounding import is_rounded, visible_error
 from quads_circuits.wording import listing
 
 #: Solvers and their files write infinity as 1e20, 1e30 or 2^53.
@@ -36,7 +36,7 @@ def registers(
     missing = _missing_bounds(unknowns)
     _propagate(unknowns, rows, missing)
     _solve_for_bounds(unknowns, rows)
-    if missing and any(map(_is_rounded, rows)):
+    if missing and any(map(is_rounded, rows)):
         _widen_implied(unknowns, missing)
     lattices = _lattices(unknowns, rows)
     entries, extra = [], []
@@ -50,6 +50,8 @@ def registers(
 
 def loosened(row: Row, unknowns: Sequence[Unknown]) -> Row:
     """With limits so much wider that no point on the true ones is lost to a writer's rounding."""
+    if not is_rounded(row):
+        return row
     errors = {
         product: error for product, c in row.polynomial.items() if (error := visible_error(c))
     }
@@ -63,10 +65,6 @@ def loosened(row: Row, unknowns: Sequence[Unknown]) -> Row:
     slack = sum(error * math.prod(map(size, product)) for product, error in errors.items())
     low, high = slack + visible_error(row.low), slack + visible_error(row.high)
     return row._replace(low=row.low - low, high=row.high + high)
-
-
-def _is_rounded(row: Row) -> bool:
-    return any(map(rounding_error, [*row.polynomial.values(), row.low, row.high]))
 
 
 def _widen_implied(unknowns: Sequence[Unknown], missing: set[tuple[int, str]]) -> None:

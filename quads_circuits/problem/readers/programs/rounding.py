@@ -3,6 +3,7 @@
 import math
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from quads_circuits.problem.language.jumps import SNAP
 from quads_circuits.problem.readers.programs.records import Row
@@ -17,6 +18,7 @@ _COINCIDENCE = 1e-3
 _LARGEST_WHOLE = 2**32
 
 
+@lru_cache(maxsize=4096)
 def rounding_error(number: float) -> float:
     """The most by which the number that was meant may differ from this one; 0 if it looks exact."""
     if not math.isfinite(number) or number.is_integer():
@@ -37,12 +39,15 @@ def unrounded(number: float) -> float:
     return number if fraction is None else float(fraction)
 
 
+def is_rounded(row: Row) -> bool:
+    return any(map(rounding_error, [*row.polynomial.values(), row.low, row.high]))
+
+
 def in_whole_numbers(row: Row) -> Row:
     """A row with rounded numbers, scaled to whole ones if their ratios are simple fractions."""
-    limits = [limit for limit in (row.low, row.high) if math.isfinite(limit)]
-    numbers = [*row.polynomial.values(), *limits]
-    if not (row.polynomial and any(map(rounding_error, numbers))):
+    if not (row.polynomial and is_rounded(row)):
         return row
+    numbers = [*row.polynomial.values(), *filter(math.isfinite, (row.low, row.high))]
     unit = min(map(abs, row.polynomial.values()))
     ratios: dict[float, Fraction] = {}
     for number in dict.fromkeys(numbers):
