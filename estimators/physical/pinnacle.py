@@ -1,4 +1,4 @@
-"""Pinnacle (Webster et al., arXiv:2602.11457v2): qLDPC blocks that share one magic engine.
+"""Pinnacle (Webster et al., arXiv:2602.11457, version 2): qLDPC blocks that share one magic engine.
 
 The circuit becomes a series of Pauli measurements, one in each logical cycle.
 """

@@ -34,7 +34,7 @@ _MODELS = {
     ),
     "pinnacle": (
         "blocks of a qLDPC code make one Pauli measurement in each logical cycle. A Toffoli takes "
-        "four T states from one magic engine, and a measurement (arXiv:2602.11457v2)"
+        "four T states from one magic engine, and a measurement (arXiv:2602.11457, version 2)"
     ),
     "gouzien": (
         "cat qubits form repetition codes, and CNOTs and Toffolis run in series. The figures are "
