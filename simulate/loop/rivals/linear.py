@@ -57,9 +57,9 @@ def play(run: Run) -> None:
     found, seconds = _solved(run, program, low, high, is_fine)
     nodes, is_proved = found.nodes, found.is_optimal
     if is_fine.any() and found.x is not None:
-        near = np.rint(found.x)
-        ends = (np.clip(near + side * _NEARBY * is_fine, low, high) for side in (-1, 1))
-        found, further = _solved(run, program, next(ends), next(ends), np.zeros_like(is_fine))
+        near, reach = np.rint(found.x), _NEARBY * is_fine
+        low, high = np.clip([near - reach, near + reach], low, high)
+        found, further = _solved(run, program, low, high, np.zeros_like(is_fine))
         nodes, seconds = nodes + found.nodes, seconds + further
     codes = run.start * objective.sizes if found.x is None else np.rint(found.x)
     report(run, codes, nodes, seconds)
