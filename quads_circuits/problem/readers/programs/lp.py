@@ -102,8 +102,9 @@ class _LpReader:
                     has_objective, self._draft.maximize = True, section == "maximize"
                     self._objective()
                 case "rows" | "bounds":
+                    read_entry = self._row if section == "rows" else self._bound
                     while not self._is_at_heading():
-                        self._row() if section == "rows" else self._bound()
+                        read_entry()
                 case "binary" | "general" | "semi":
                     self._types(section, heading)
                 case "end" if self._tokens.take().kind == "nothing":
@@ -281,7 +282,10 @@ class _LpReader:
         if is_halved and self._take("number", "the 2 of / 2") not in ("2", "2.0"):
             raise Unreadable("products in [ ] can be divided only by 2.")
         for name in (name for factors, _ in products for name in factors):
-            self._in_products.add(name) if in_row else self._draft.declare(name)
+            if in_row:
+                self._in_products.add(name)
+            else:
+                self._draft.declare(name)
         return [(factors, c / 2 if is_halved else c) for factors, c in products]
 
     def _product(self) -> _Term:
