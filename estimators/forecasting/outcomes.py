@@ -157,8 +157,12 @@ class QuantumCost(NamedTuple):
         return self.successes >= LEAST_SUCCESSES and not self.mostly_classical
 
     @property
+    def has_machine(self) -> bool:
+        return self.seconds.value < math.inf
+
+    @property
     def least_seconds(self) -> Expectation:
         """Its time or, where it has no machine, a bound from below."""
-        if self.seconds.value < math.inf:
+        if self.has_machine:
             return self.seconds
         return self.oracle_calls.times(self.seconds_per_call)

@@ -1,6 +1,5 @@
 """A forecast's answer in sentences: the gaps, the rates of growth, and what a tie would take."""
 
-import math
 from collections.abc import Iterator
 
 from estimators.forecasting.findings import Findings, Outlook
@@ -58,7 +57,7 @@ def _outlook(method: str, outlook: Outlook, horizon: int) -> Iterator[str]:
     if size is None or (gap := size.gap(method)) is None:
         yield f"{name} has no gap: it hardly used a circuit, or it or the rivals never succeeded."
         return
-    has_machine = getattr(size, method).seconds.value < math.inf
+    has_machine = getattr(size, method).has_machine
     fastest = METHODS[str(size.classical.method)].title
     times = f"{'' if has_machine else 'at least '}{_ratio(gap)} times"
     yield f"At size {size.dim}, {name} takes {times} as long as {fastest}."

@@ -67,7 +67,7 @@ def _cell(figure: Expectation, show: Callable[[float], str]) -> str | Ranged:
 
 
 def _has_bound_for_gap(size: Size) -> bool:
-    return any(size.gap(m) and getattr(size, m).seconds.value == math.inf for m in QUANTUM_METHODS)
+    return any(size.gap(m) and not getattr(size, m).has_machine for m in QUANTUM_METHODS)
 
 
 def time_table(findings: Findings) -> TextTable:
